@@ -1,0 +1,1 @@
+"""The conversation, with no screen: interview, commands, worker, journal and replay."""

@@ -1,0 +1,1 @@
+"""What every method rests on: problems, iterates, method records and the one loop."""

@@ -1,0 +1,46 @@
+"""Counts evaluations, and breaks into a method when it must end."""
+
+import math
+import time
+from dataclasses import dataclass
+
+STOPPED = "stopped on request"
+OUT_OF_TIME = "the time limit was reached"
+OUT_OF_EVALUATIONS = "the limit on evaluations was reached"
+OUT_OF_ITERATIONS = "the limit on iterations was reached"
+
+
+class Halt(BaseException):
+    """Unwinds a method from inside an evaluation. Not an `Exception`, so that no handler swallows it."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+@dataclass(slots=True)
+class Meter:
+    objective: int = 0
+    gradient: int = 0
+    hessian: int = 0
+    max_evaluations: float = math.inf
+    deadline: float | None = None
+    """On the clock of `time.perf_counter`."""
+    halt: str = ""
+    """Why the method must end now. Any thread may set it."""
+
+    def reason_to_halt(self) -> str:
+        if not self.halt and self.deadline is not None and time.perf_counter() > self.deadline:
+            return OUT_OF_TIME
+        return self.halt
+
+    def check(self) -> None:
+        """Evaluations call this; a method calls it too in any long stretch without one."""
+        if (self.halt or self.deadline is not None) and (reason := self.reason_to_halt()):
+            raise Halt(reason)
+
+    def count_objective(self) -> None:
+        self.check()
+        if self.objective >= self.max_evaluations:
+            raise Halt(OUT_OF_EVALUATIONS)
+        self.objective += 1

@@ -1,0 +1,107 @@
+"""What passes between a method and the loop: where it starts, each iterate, and how it ended."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from solvers.core.arrays import Indices, Mask, Vector
+from solvers.core.verdict import Verdict
+
+FEASIBILITY_TOLERANCE = 1e-6
+
+
+@dataclass(slots=True, eq=False)
+class Point:
+    """An evaluated point. It is never changed; it is not frozen only because that is slower to make."""
+
+    x: Vector
+    value: float
+    """The objective as minimized; infinite where it has none."""
+    violation: float = 0.0
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.violation <= FEASIBILITY_TOLERANCE and self.value < math.inf
+
+    def beats(self, other: Point) -> bool:
+        """Feasible before infeasible; then by value, or by violation if both are infeasible."""
+        if self.is_feasible:
+            return self.value < other.value or not other.is_feasible
+        if other.is_feasible or self.value == math.inf:
+            return False
+        return self.violation < other.violation or other.value == math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """A simplex basis over the n variables followed by the m rows' bodies."""
+
+    basic: Indices
+    at_upper: Mask
+
+
+@dataclass(frozen=True)
+class Start:
+    point: Point
+    random: np.random.Generator
+    """The only source of chance that a method may use."""
+    basis: Basis | None = None
+
+    @property
+    def x(self) -> Vector:
+        return self.point.x
+
+
+@dataclass(slots=True)
+class Iterate:
+    point: Point
+    action: str = ""
+    """What the method just did, in a few words for the log: `reflect`, `x enters, labour leaves`."""
+    note: str = ""
+    """A rare, whole sentence for the conversation and for `/why`."""
+    method: str = ""
+    """Set by the loop: the program that took the step, which inside a strategy is not the strategy."""
+    basis: Basis | None = None
+    checked: bool = False
+    """The checker has confirmed this point as an optimum, and the strategy may yet improve on it."""
+
+
+@dataclass(frozen=True)
+class Minimum:
+    point: Point
+    times_reached: int
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Why a method ended, and the evidence that it offers to the checker."""
+
+    reason: str
+    """A clause in lower case: `the step fell below its tolerance`."""
+    point: Point | None = None
+    """The last iterate, unless given."""
+    failed: bool = False
+    """The method broke down, as against converging or meeting a limit."""
+    multipliers: Vector | None = None
+    """One a row: the change of the minimized objective per unit added to the row's limits."""
+    basis: Basis | None = None
+    ray: Vector | None = None
+    """A direction from the point along which the objective falls without limit."""
+    infeasible: bool = False
+    """The method holds that no feasible point exists."""
+    bound: float | None = None
+    """From a complete search of the whole numbers: no point is better. Infinite if none is feasible."""
+    parts: tuple[Verdict, ...] = ()
+    """The checker's verdicts on the problems that a strategy solved in this one's place."""
+    minima: tuple[Minimum, ...] = ()
+    tradeoff: tuple[Vector, ...] = ()
+    """Points along the trade-off curve of two objectives."""
+    wants_sensitivity: bool = False
+
+
+Search: TypeAlias = Generator[Iterate, None, Ending]

@@ -1,0 +1,52 @@
+"""Where a search begins."""
+
+import math
+
+import numpy as np
+
+from solvers.core.arrays import Mask, Vector
+from solvers.core.problem import Problem
+from solvers.core.progress import Point
+
+_RANDOM_TRIES = 300
+
+
+def first_point(problem: Problem, random: np.random.Generator) -> Point:
+    """The user's start, completed and within bounds; or else a point where the formulas have values."""
+    given = ~np.isnan(problem.start)
+    first = problem.point(_completed(problem, given, 0.0))
+    if _has_values(first):
+        return first
+    for guess in () if given.all() else (1.0, 0.5, 2.0, 0.1, 10.0, -1.0):
+        if _has_values(point := problem.point(_completed(problem, given, guess))):
+            return point
+    for attempt in range(_RANDOM_TRIES):
+        # Leave what the user gave for as long as the other variables may be at fault.
+        moves = ~given if attempt < _RANDOM_TRIES // 3 and not given.all() else np.ones_like(given)
+        x = np.where(moves, _scattered(problem, first.x, random, attempt), first.x)
+        if _has_values(point := problem.point(x)):
+            return point
+    return first
+
+
+def _has_values(point: Point) -> bool:
+    return point.value < math.inf and point.violation < math.inf
+
+
+def _completed(problem: Problem, given: Mask, guess: float) -> Vector:
+    x = problem.clip(np.full(problem.size, guess))
+    if guess:
+        # Formulas often lose their value just at a bound.
+        room = np.minimum(problem.upper - problem.lower, 2 * abs(guess)) / 2
+        x = np.where(x <= problem.lower, x + room, np.where(x >= problem.upper, x - room, x))
+    return np.where(given, problem.start, x)
+
+
+def _scattered(problem: Problem, centre: Vector, random: np.random.Generator, attempt: int) -> Vector:
+    spread = 10.0 ** random.uniform(-2, 1 + attempt / 60) * np.maximum(np.abs(centre), 1.0)
+    step = spread * random.standard_normal(problem.size)
+    x = (centre + step, np.abs(centre + step), np.abs(step) / spread.max(initial=1.0))[attempt % 3]
+    boxed = np.isfinite(problem.upper - problem.lower)
+    inside = problem.lower + random.random(problem.size) * (problem.upper - problem.lower)
+    mirrored = 2 * problem.clip(x) - x
+    return np.where(boxed, inside, mirrored)

@@ -1,0 +1,5 @@
+"""Programs for nonlinear models with constraints."""
+
+from solvers.core.method import Method
+
+METHODS: tuple[Method, ...] = ()

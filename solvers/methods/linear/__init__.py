@@ -1,0 +1,5 @@
+"""Programs for linear models."""
+
+from solvers.core.method import Method
+
+METHODS: tuple[Method, ...] = ()

@@ -1,0 +1,5 @@
+"""Programs for a quadratic objective under linear constraints."""
+
+from solvers.core.method import Method
+
+METHODS: tuple[Method, ...] = ()

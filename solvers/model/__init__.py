@@ -1,0 +1,1 @@
+"""From text, tables, MPS and LP files to a problem."""

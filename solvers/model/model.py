@@ -1,0 +1,59 @@
+"""A model: what the user wrote, and the problem that it stands for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from solvers.core.problem import Problem
+
+
+class Format(StrEnum):
+    SCOOP = "scoop"
+    MPS = "mps"
+    LP = "lp"
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that a model is built from, so that a session can hold it and needs no other file."""
+
+    text: str
+    format: Format = Format.SCOOP
+    name: str = ""
+    """The file's name without its folder, for messages."""
+    tables: Mapping[str, str] = field(default_factory=dict)
+    """Each table's decoded text, under its path as the model writes it."""
+    notes: tuple[str, ...] = ()
+    """Readings that had to be chosen in decoding the files."""
+
+
+class Kind(StrEnum):
+    OBJECTIVE = "objective"
+    CONSTRAINT = "constraint"
+    BOUND = "bound"
+    GOAL = "goal"
+    INTEGER = "integer"
+    START = "start"
+    LET = "let"
+    DATA = "data"
+
+
+@dataclass(frozen=True)
+class Statement:
+    kind: Kind
+    name: str
+    """As typed or as given (`c1`); for a family, without an index; empty for bounds, starts and integers."""
+    span: tuple[int, int]
+    """Where it stands in the source's text, without a heading before it or a `;` after it."""
+    tidy: str
+    """As it was understood, in a spelling that reads back the same."""
+
+
+@dataclass(frozen=True)
+class Model:
+    source: Source
+    problem: Problem
+    statements: tuple[Statement, ...] = ()
+    """Empty for MPS and LP files."""
+    warnings: tuple[str, ...] = ()
+    """Readings that had to be chosen, and likely slips."""
