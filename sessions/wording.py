@@ -1,0 +1,207 @@
+"""Numbers, results and iterates as plain text, for every front end."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from sessions.events import Question, Row, Solved, Table
+
+if TYPE_CHECKING:
+    from solvers.core.result import Result
+
+# Control characters, marks that reorder or break a line, and surrogates, which no encoding can write.
+_HARMFUL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+_HEADLINES = {
+    "optimal": "Optimal",
+    "local_optimum": "Local optimum",
+    "feasible": "Feasible, not confirmed best",
+    "infeasible": "Infeasible",
+    "unbounded": "Unbounded",
+    "not_found": "No feasible point found",
+}
+
+ROW_HEADER = f"{'iter':>6}  {'method':<10} {'objective':>15} {'violation':>9} {'evals':>7}  step"
+
+
+def printable(text: str) -> str:
+    """Spells out what a terminal would obey. Line breaks stay."""
+    return _HARMFUL.sub(lambda found: " " if found[0] == "\t" else ascii(found[0])[1:-1], text)
+
+
+def one_line(text: str, longest: int = 200) -> str:
+    line = printable(text[: longest + 1].replace("\n", " "))
+    return line if len(line) <= longest else f"{line[: longest - 3]}..."
+
+
+def number(value: float | None, digits: int = 9) -> str:
+    return "-" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], last: str = "and", most: int = 6) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} {last} {len(names) - most + 1:,} more"
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def point_text(values: Iterable[tuple[str, float]], most: int = 4) -> str:
+    parts = [f"{name} = {number(value, 6)}" for name, value in islice(values, most + 1)]
+    return ", ".join(parts[:most] + ["..."] * (len(parts) > most))
+
+
+def row_text(row: Row) -> str:
+    """A line of the log, to go under `ROW_HEADER`."""
+    figures = f"{number(row.objective):>15} {number(row.violation, 2):>9} {row.evaluations:>7}"
+    return one_line(f"{row.iteration:>6}  {row.method:<10} {figures}  {row.action}").rstrip()
+
+
+def question_hint(question: Question) -> str:
+    """The line under a question."""
+    return f"{question.reason}  [Enter: {question.suggestion}]" if question.suggestion else question.reason
+
+
+def table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], limit: int | None = None
+) -> Table:
+    remaining = iter(rows)
+    shown = tuple(tuple(one_line(cell, 400) for cell in row) for row in islice(remaining, limit))
+    more = sum(1 for _ in remaining)
+    footer = f"... and {more:,} more; /export gives them all." if more else ""
+    return Table(one_line(title), tuple(map(one_line, headers)), shown, footer)
+
+
+def table_text(shown: Table) -> str:
+    lines = [shown.headers, *shown.rows]
+    widths = [max(_width(line[column]) for line in lines) for column in range(len(shown.headers))]
+    body = [
+        "  "
+        + "  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True))
+        for line in lines
+    ]
+    return "\n".join(line.rstrip() for line in (shown.title, *body, shown.footer) if line)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    return len(text) + wide - sum(unicodedata.combining(letter) > 0 for letter in text)
+
+
+def status_text(status: str) -> str:
+    return _HEADLINES.get(status, one_line(status))
+
+
+def solved(data: Mapping[str, Any], limit: int | None = 30) -> Solved:
+    """The event for a result as `Result.to_dict` gives it."""
+    headline = status_text(data["status"])
+    if data["objective"] is not None and data["status"] != "unbounded":
+        headline += f": objective {number(data['objective'])}"
+    return Solved(data["status"], headline, printable(data["message"]), result_tables(data, limit), data)
+
+
+def effort_text(data: Mapping[str, Any]) -> str:
+    methods = list(dict.fromkeys(stage["method"] for stage in data["stages"]))
+    counts = counted(data["iterations"], "iteration"), counted(data["evaluations"]["objective"], "evaluation")
+    return one_line(f"{listed(methods)}: {', '.join(counts)}, {data['seconds']:.2f} s")
+
+
+def result_tables(result: Result | Mapping[str, Any], limit: int | None = None) -> tuple[Table, ...]:
+    """The parts of a result that apply, each with at most `limit` rows."""
+    data = result if isinstance(result, Mapping) else result.to_dict()
+    tables = [table(*part, limit) for part in _parts(data)]
+    return (*(part for part in tables if part.rows), *sensitivity_tables(data, limit))
+
+
+def _parts(data: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterable[Sequence[str]]]]:
+    title = "Variables" if data["objective"] is not None else "Variables, at the nearest point found"
+    yield title, ("variable", "value"), _named(data["x"])
+    yield (
+        "Constraints",
+        ("constraint", "slack", "dual"),
+        (
+            (name, number(row["slack"], 6), number(row["dual"], 6))
+            for name, row in data["constraints"].items()
+        ),
+    )
+    yield "Objectives", ("objective", "value"), _named(data.get("objectives", {}))
+    yield (
+        "Goals",
+        ("goal", "met", "shortfall", "excess", "priority", "weight"),
+        (
+            (
+                name,
+                "yes" if goal["met"] else "no",
+                *_figures(goal, "shortfall", "excess", "priority", "weight"),
+            )
+            for name, goal in data.get("goals", {}).items()
+        ),
+    )
+    yield "Conflict", ("these cannot all hold",), ((name,) for name in data.get("conflict", ()))
+    yield "Direction without limit", ("variable", "change"), _named(data.get("direction", {}))
+    if len(minima := data.get("minima", ())) > 1:
+        yield (
+            "Distinct optima found",
+            ("objective", "reached", "at"),
+            (
+                (
+                    number(one["objective"]),
+                    counted(one["times_reached"], "time"),
+                    point_text(one["x"].items()),
+                )
+                for one in minima
+            ),
+        )
+    if curve := data.get("tradeoff"):
+        names = list(curve[0]["objectives"])
+        rows = ((*_figures(one["objectives"], *names), point_text(one["x"].items())) for one in curve)
+        yield "Trade-off", (*names, "at"), rows
+
+
+def sensitivity_tables(data: Mapping[str, Any], limit: int | None = None) -> tuple[Table, ...]:
+    if not (found := data.get("sensitivity")):
+        return ()
+    prices, costs = found["constraints"], found["variables"]
+    sentences = [entry["sentence"] for entry in (*prices.values(), *costs.values())]
+    tables = (
+        table(
+            "Shadow prices",
+            ("constraint", "price", "right side", "from", "to"),
+            ((name, *_figures(one, "dual", "rhs"), *_range(one)) for name, one in prices.items()),
+            limit,
+        ),
+        table(
+            "Reduced costs",
+            ("variable", "reduced cost", "cost", "from", "to"),
+            ((name, *_figures(one, "reduced_cost", "cost"), *_range(one)) for name, one in costs.items()),
+            limit,
+        ),
+        table(
+            "In words", ("what it means",), ((text,) for text in found["notes"] + sentences if text), limit
+        ),
+    )
+    return tuple(part for part in tables if part.rows)
+
+
+def _named(values: Mapping[str, float | None]) -> Iterator[tuple[str, str]]:
+    return ((name, number(value)) for name, value in values.items())
+
+
+def _figures(entry: Mapping[str, Any], *keys: str) -> Iterator[str]:
+    return (number(entry[key], 6) for key in keys)
+
+
+def _range(entry: Mapping[str, Any]) -> list[str]:
+    if entry["range"] is None:
+        return ["-", "-"]
+    low, high = entry["range"]
+    return ["no limit" if end is None else number(end, 6) for end in (low, high)]
