@@ -1,0 +1,102 @@
+"""SLSQP: Kraft's sequential quadratic programming, as SciPy has it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from solvers.core.arrays import Dense, Indices, Vector
+from solvers.core.method import Family, Method, Takes
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Search, Start
+from solvers.methods.engines.adapter import stream
+from solvers.methods.engines.scipy_common import (
+    Evaluator,
+    Options,
+    Report,
+    finite_slopes,
+    finite_values,
+    reason,
+)
+
+# Its workspace takes 64 n^2 bytes, and a step, which cannot be stopped, some n^3 operations.
+_MOST_VARIABLES = 2000
+_MOST_ENTRIES = 10_000_000
+_CONVERGED_OR_OUT_OF_ITERATIONS = (0, 9)
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    return stream(partial(run, problem, start, options))
+
+
+def run(problem: Problem, start: Start, options: Options, report: Report) -> Ending:
+    evaluator = Evaluator(problem, start.point)
+    shown = start.point
+
+    def show(x: Vector) -> None:
+        nonlocal shown
+        if not np.array_equal(x, shown.x) and np.isfinite(x).all():
+            shown = evaluator.point(x)
+            report(Iterate(shown, "quadratic step"))
+
+    def gradient(x: Vector) -> Vector:
+        # SciPy's callback sees the first trial of a line search; a gradient is asked at the accepted one.
+        show(x)
+        return evaluator.gradient(x)
+
+    result = minimize(
+        evaluator.value,
+        start.x,
+        jac=gradient,
+        method="SLSQP",
+        bounds=list(zip(problem.lower, problem.upper, strict=True)) if problem.has_bounds else None,
+        constraints=_constraints(problem, evaluator),
+        options={"ftol": options.tolerance, "maxiter": options.iterations},
+    )
+    show(result.x)
+    return Ending(reason(result), shown, failed=result.status not in _CONVERGED_OR_OUT_OF_ITERATIONS)
+
+
+def _constraints(problem: Problem, evaluator: Evaluator) -> list[dict[str, Any]]:
+    """SLSQP wants `h(x) = 0` and `g(x) >= 0`."""
+    rows = problem.constraints
+    equal = np.flatnonzero(rows.is_equality)
+    above = np.flatnonzero(np.isfinite(rows.lower) & ~rows.is_equality)
+    below = np.flatnonzero(np.isfinite(rows.upper) & ~rows.is_equality)
+
+    def group(kind: str, from_lower: Indices, from_upper: Indices) -> dict[str, Any]:
+        chosen = np.concatenate([from_lower, from_upper])
+        limits = np.concatenate([rows.lower[from_lower], rows.upper[from_upper]])
+        signs = np.concatenate([np.ones(len(from_lower)), -np.ones(len(from_upper))])
+
+        def values(x: Vector) -> Vector:
+            return finite_values(signs * (evaluator.rows(x)[chosen] - limits), missing=-1e30)
+
+        def jacobian(x: Vector) -> Dense:
+            slopes: Dense = finite_slopes(signs[:, None] * problem.jacobian(x)[chosen])
+            return slopes
+
+        return {"type": kind, "fun": values, "jac": jacobian}
+
+    groups = [group("eq", equal, equal[:0])] if len(equal) else []
+    return groups + ([group("ineq", above, below)] if len(above) + len(below) else [])
+
+
+def _obstacle(problem: Problem) -> str:
+    if problem.size > _MOST_VARIABLES or problem.size * len(problem.constraints) > _MOST_ENTRIES:
+        return "a model this large, since it keeps dense matrices"
+    return ""
+
+
+METHOD = Method(
+    "SLSQP",
+    Family.ENGINE,
+    "SciPy's sequential quadratic programming",
+    "Smooth models with any constraints and up to a few hundred variables; it needs few evaluations.",
+    search,
+    Options,
+    takes=Takes.ANY_CONSTRAINTS,
+    derivatives=1,
+    further_obstacle=_obstacle,
+)
