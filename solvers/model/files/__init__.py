@@ -1,0 +1,1 @@
+"""Files as people save them: encodings, tables, and the MPS and LP formats."""

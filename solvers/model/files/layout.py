@@ -1,0 +1,181 @@
+"""Finding a table among its surroundings: the title above it, its units, its totals and its footnotes."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from solvers.core.errors import ModelError
+from solvers.model.files.cells import is_missing, is_number, read_cell
+from solvers.model.files.delimited import require_room
+
+_SAMPLE_ROWS = 100
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|合計|総計|小計|計)\s*:?",
+    re.IGNORECASE,
+)
+_BRACKETED = re.compile(r"[(\[（].*[)\]）]")
+
+
+@dataclass(frozen=True)
+class Layout:
+    headers: list[str]
+    columns: list[list[str]]
+    row_numbers: list[int]
+    """As a spreadsheet shows them."""
+    notes: list[str]
+
+
+def lay_out(rows: list[list[str]], name: str) -> Layout:
+    numbers = [number for number, row in enumerate(rows, 1) if "".join(row).strip()]
+    if not numbers:
+        raise ModelError("The table is empty.", file=name)
+    rows = [rows[number - 1] for number in numbers]
+    top = _header_position(rows[:_SAMPLE_ROWS], numbers)
+    header, notes = rows[top], []
+    if all(is_number(cell) for cell in header if cell.strip()) and header[0].strip():
+        raise ModelError(
+            f"Row {numbers[top]} holds only numbers. Add a row of column names above it.", file=name
+        )
+    if top:
+        notes.append(f"{name}: row {numbers[top]} is the header, and what stands above it was left out.")
+    elif any(is_number(cell) and not cell.strip().isdigit() for cell in header):
+        notes.append(f"{name}: row {numbers[top]} was taken for the header, though it holds numbers.")
+    rows, numbers = rows[top + 1 :], numbers[top + 1 :]
+    for position, kind in _surroundings(header, rows, numbers):
+        notes.append(f"{name}: row {numbers[position]} {kind}, and was left out.")
+        del rows[position], numbers[position]
+    if not rows:
+        raise ModelError("The table has a header, but no rows below it.", file=name)
+    notes += _uneven_rows(len(header), rows, numbers, name)
+    require_room(len(rows), len(rows) * len(header), name)
+    headers: list[str] = []
+    columns = []
+    for place, title in enumerate(header):
+        cells = _column(rows, place)
+        # The corner of a grid is often blank.
+        if title.strip() or (not headers and "".join(cells).strip()):
+            headers.append(title)
+            columns.append(cells)
+        elif "".join(cells).strip():
+            notes.append(f"{name}: column {place + 1} has no header, and was left out.")
+    if kept := next(filter(_TOTAL.fullmatch, columns[0]), ""):
+        row = numbers[columns[0].index(kept)]
+        notes.append(
+            f"{name}: row {row} is named '{kept}', but is no sum of all above it, so it counts as data."
+        )
+    return Layout(headers, columns, numbers, notes)
+
+
+def _column(rows: list[list[str]], place: int) -> list[str]:
+    try:
+        return [row[place] for row in rows]
+    except IndexError:
+        return [row[place] if place < len(row) else "" for row in rows]
+
+
+def _filled(row: list[str]) -> set[int]:
+    return {place for place, cell in enumerate(row) if cell.strip()}
+
+
+def _header_position(rows: list[list[str]], numbers: list[int]) -> int:
+    """The first row that spans the data. A title, export details or group names leave gaps."""
+    filled = [_filled(row) for row in rows]
+    body = [places for places in filled[len(rows) // 2 :] if len(places) > 1] or filled[-1:]
+    counts = Counter(place for places in body for place in places)
+    usual = sorted(place for place, count in counts.items() if 2 * count >= len(body))
+    needed = set(usual[1:] or usual)
+    spanning = [position for position, places in enumerate(filled) if needed <= places] or [0]
+    has_numbers = [any(map(is_number, row)) for row in rows]
+    top = spanning[0]
+    if has_numbers[top]:
+        # This is already data if names stand right above it, some of them missing.
+        named = [
+            position for position in range(top) if len(filled[position]) > 1 and not has_numbers[position]
+        ]
+        for position in reversed(named):
+            if numbers[top] - numbers[position] == top - position and not _are_headings(rows[top]):
+                return position
+        return top
+    for position in spanning[1:]:
+        if has_numbers[position]:
+            break
+        # Words as wide as the table, above an empty row and the real header.
+        is_apart = numbers[position] - numbers[position - 1] > 1
+        if is_apart and any(has_numbers[position + 1 : position + 2]):
+            return top if any(is_missing(rows[position][place]) for place in needed) else position
+    return top
+
+
+def _are_headings(row: list[str]) -> bool:
+    """Whether the numbers count up as years or periods do."""
+    periods = [cell.strip() for cell in row[1:] if cell.strip()]
+    if len(periods) < 2 or not all(period.isdecimal() and len(period) < 9 for period in periods):
+        return False
+    return all(int(later) == int(earlier) + 1 for earlier, later in pairwise(periods))
+
+
+def _surroundings(header: list[str], rows: list[list[str]], numbers: list[int]) -> Iterator[tuple[int, str]]:
+    """The rows that are no data, and what each is. The caller deletes each before asking for the next."""
+    if len(_filled(header)) > 1:
+        last = len(rows) - 1
+        while last > 0 and _is_remark(rows[last]):
+            last -= 1
+        apart = next(
+            (at for at in range(last + 1, len(rows)) if numbers[at] - numbers[at - 1] > 1), len(rows)
+        )
+        for position in range(len(rows) - 1, apart - 1, -1):
+            yield position, "is a footnote"
+    if len(rows) > 2 and _is_total(rows):
+        yield len(rows) - 1, "holds the totals"
+    if len(rows) > 1 and _is_units(rows[0]) and any(map(is_number, rows[1])):
+        yield 0, "holds units"
+
+
+def _is_remark(row: list[str]) -> bool:
+    return _filled(row) == {0} and not is_number(row[0])
+
+
+def _is_units(row: list[str]) -> bool:
+    cells = [cell.strip() for cell in row if cell.strip()]
+    if any(is_number(cell) or is_missing(cell) for cell in cells):
+        return False
+    return not row[0].strip() or all(map(_BRACKETED.fullmatch, cells))
+
+
+def _is_total(rows: list[list[str]]) -> bool:
+    """Whether the last row is named as a total and some column adds up to it, or has no name and all do."""
+    last = rows[-1]
+    is_named = any(_TOTAL.fullmatch(cell.strip()) for cell in last)
+    if not is_named and (last[0].strip() or is_number(rows[-2][0]) or not rows[-2][0].strip()):
+        return False
+    sums = [_adds_up(_column(rows, place)) for place, cell in enumerate(last) if is_number(cell)]
+    return any(sums) if is_named else bool(sums) and all(sums)
+
+
+def _adds_up(cells: list[str]) -> bool:
+    readings = [reading for reading in map(read_cell, cells) if reading.is_number]
+    for *parts, total in ([each.point for each in readings], [each.comma for each in readings]):
+        # Each figure may have been rounded for display.
+        if math.isclose(sum(parts), total, rel_tol=5e-3):
+            return True
+    return False
+
+
+def _uneven_rows(width: int, rows: list[list[str]], numbers: list[int], name: str) -> list[str]:
+    """A cell too many or too few shifts the others into the wrong columns."""
+    if set(map(len, rows)) == {width}:
+        return []
+    for number, row in zip(numbers, rows, strict=True):
+        if "".join(row[width:]).strip():
+            raise ModelError(
+                f"Row {number} has {max(_filled(row)) + 1} cells, but the header has {width}. If a number or "
+                "a name holds the separator, as in 2,5 or 1,000, put it in quotes.",
+                file=name,
+            )
+    short = next((number for number, row in zip(numbers, rows, strict=True) if len(row) < width), 0)
+    return [f"{name}: row {short} has fewer cells than the header; the last were taken as empty."] * bool(
+        short
+    )

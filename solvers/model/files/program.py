@@ -1,0 +1,68 @@
+"""What MPS and LP files can hold: named variables, and linear or quadratic rows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+INFINITE = 1e20
+"""Both formats write "no limit" as a number at least this large."""
+
+
+@dataclass(slots=True)
+class Variable:
+    name: str
+    lower: float = 0.0
+    upper: float = math.inf
+    integer: bool = False
+
+
+@dataclass(slots=True)
+class Row:
+    """`lower <= terms + products <= upper`, or the objective. Variables are known by position."""
+
+    name: str
+    terms: dict[int, float] = field(default_factory=dict)
+    products: dict[tuple[int, int], float] = field(default_factory=dict)
+    """The coefficient of `x[i] * x[j]`, under `(i, j)` with `i <= j`."""
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    def add_product(self, first: int, second: int, coefficient: float) -> None:
+        pair = (min(first, second), max(first, second))
+        self.products[pair] = self.products.get(pair, 0.0) + coefficient
+
+
+@dataclass
+class Program:
+    objective: Row = field(default_factory=lambda: Row("objective"))
+    """In the user's own sense."""
+    constant: float = 0.0
+    maximize: bool = False
+    variables: list[Variable] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def has_objective(self) -> bool:
+        return bool(
+            self.constant or any(self.objective.terms.values()) or any(self.objective.products.values())
+        )
+
+
+def as_limit(number: float) -> float:
+    return number if abs(number) < INFINITE else math.copysign(math.inf, number)
+
+
+def some_of(names: Sequence[str], shown: int = 3) -> str:
+    """A list that is short enough for a message."""
+    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return ", ".join(names[:shown]) + more
+
+
+def unused_name(wanted: str, taken: set[str]) -> str:
+    """`wanted`, or a numbered form of it, which then counts as taken."""
+    name, number = wanted, len(taken)
+    while name in taken:
+        name, number = f"{wanted}_{number}", number + 1
+    taken.add(name)
+    return name
