@@ -53,7 +53,7 @@ def follow(
                 ending = Ending(f"it broke down ({type(error).__name__}: {error})", best, failed=True)
                 break
             last = iterate.point
-            best = leader(problem, best, last)
+            best = leader(problem, best, iterate)
             iterate.method = iterate.method or method.name
             yield iterate
             iterations += 1
@@ -67,9 +67,11 @@ def follow(
     return Outcome(final if keeps_final else best, ending)
 
 
-def leader(problem: Problem, best: Point, latest: Point) -> Point:
+def leader(problem: Problem, best: Point, iterate: Iterate) -> Point:
+    latest = iterate.point
     # With goals the first objective does not rank points; their methods yield the best so far.
-    return latest if latest.beats(best) or (problem.is_ranked and latest.is_feasible) else best
+    leads = latest.beats(best) or iterate.checked or (problem.is_ranked and latest.is_feasible)
+    return latest if leads else best
 
 
 def _stands(final: Point, best: Point) -> bool:

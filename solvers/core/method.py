@@ -20,6 +20,7 @@ class Family(StrEnum):
     CONSTRAINED = "constrained"
     DIRECT = "direct"
     DESCENT = "descent"
+    MODERN = "modern"
     ENGINE = "engine"
 
 

@@ -59,6 +59,8 @@ class Problem:
     stated_bounds: StatedBounds = field(default_factory=StatedBounds)
     without_kinks: Callable[[], Reformulation | None] | None = None
     """Rewrites `abs`, `min` and `max` exactly, or gives None where that cannot be done."""
+    work: int = 0
+    """Roughly how many operations one evaluation of the nonlinear formulas takes."""
     meter: Meter = field(default_factory=Meter, compare=False)
 
     @staticmethod

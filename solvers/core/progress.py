@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from solvers.core.arrays import Indices, Mask, Vector
+from solvers.core.meter import OUT_OF_EVALUATIONS, OUT_OF_ITERATIONS, OUT_OF_TIME, STOPPED
 from solvers.core.verdict import Verdict
 
 FEASIBILITY_TOLERANCE = 1e-6
@@ -102,6 +103,11 @@ class Ending:
     tradeoff: tuple[Vector, ...] = ()
     """Points along the trade-off curve of two objectives."""
     wants_sensitivity: bool = False
+
+    @property
+    def was_cut_short(self) -> bool:
+        """Whether a stop or a limit of the run ended the method."""
+        return self.reason in (STOPPED, OUT_OF_TIME, OUT_OF_EVALUATIONS, OUT_OF_ITERATIONS)
 
 
 Search: TypeAlias = Generator[Iterate, None, Ending]

@@ -132,7 +132,7 @@ class Run:
 
     def _record(self, iterate: Iterate) -> None:
         self.iterations += 1
-        self.best = iterate.point if iterate.checked else leader(self.problem, self.best, iterate.point)
+        self.best = leader(self.problem, self.best, iterate)
         self.basis = iterate.basis
         if not self.stages or self.stages[-1].method != iterate.method:
             self.stages.append(Stage(iterate.method))

@@ -1,5 +1,6 @@
 """Other libraries' solvers, under their own names."""
 
 from solvers.core.method import Method
+from solvers.methods.engines import highs
 
-METHODS: tuple[Method, ...] = ()
+METHODS: tuple[Method, ...] = (highs.METHOD,)
