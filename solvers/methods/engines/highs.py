@@ -38,7 +38,7 @@ def _solve(problem: Problem, best: Point, options: Options, report: Callable[[It
     objective = problem.objective.polynomial
     assert objective is not None
     region = Region.of(problem, whole=True)
-    settings = {
+    settings: dict[str, Any] = {
         "presolve": "choose" if options.presolve else "off",
         "primal_feasibility_tolerance": options.tolerance,
         "mip_feasibility_tolerance": options.tolerance,

@@ -1,0 +1,146 @@
+"""The one checker. It judges a point against the model as typed; what a method says is only a lead."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.analysis.duality import judge_linear
+from solvers.analysis.feasibility import is_feasible, usual_sizes
+from solvers.analysis.infeasible import judge_infeasible
+from solvers.analysis.local.finding import GAP
+from solvers.analysis.local.minimum import check_minimum
+from solvers.analysis.unbounded import judge_unbounded
+from solvers.core.functions import Degree
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Point
+from solvers.core.verdict import Status, Verdict
+
+_MOST_NEIGHBOURS = 500
+
+
+def judge(problem: Problem, point: Point, ending: Ending | None = None, *, explain: bool = True) -> Verdict:
+    """`explain` asks for the conflict when the problem is infeasible, which takes longer."""
+    with np.errstate(all="ignore"):
+        if not is_feasible(problem, point):
+            return judge_infeasible(problem, point, ending, explain)
+        if problem.is_ranked:
+            return _judge_parts(ending)
+        polynomial = problem.objective.polynomial
+        if problem.objective.shape.degree is Degree.LINEAR and polynomial and not polynomial.linear.any():
+            prices = np.zeros(len(problem.constraints)), np.zeros(problem.size)
+            return Verdict(Status.OPTIMAL, "the constraints are all that was asked", *prices)
+        claims_ray = ending is not None and ending.ray is not None
+        if claims_ray and (unbounded := judge_unbounded(problem, point, ending, None)):
+            return unbounded
+        verdict = (_judge_whole_numbers if problem.has_integers else _judge_continuous)(
+            problem, point, ending
+        )
+        if verdict.status.is_optimum or claims_ray:
+            return verdict
+        return judge_unbounded(problem, point, ending, verdict.better) or verdict
+
+
+def _judge_parts(ending: Ending | None) -> Verdict:
+    """Goals and ranked objectives are solved a priority at a time, and each of those has been judged."""
+    parts = () if ending is None else ending.parts
+    if not parts:
+        return Verdict(Status.FEASIBLE, "not every priority was solved")
+    for part in parts:
+        if part.status is Status.UNBOUNDED:
+            return Verdict(part.status, part.finding, ray=part.ray)
+        if not part.status.is_optimum:
+            return Verdict(Status.FEASIBLE, "one of the priorities was not confirmed")
+    if all(part.status is Status.OPTIMAL for part in parts):
+        return Verdict(Status.OPTIMAL, "each priority in turn was proved best")
+    return Verdict(Status.LOCAL_OPTIMUM, "each priority in turn passes the local checks")
+
+
+def _judge_continuous(problem: Problem, point: Point, ending: Ending | None) -> Verdict:
+    if problem.is_linear:
+        return judge_linear(problem, point, ending)
+    if _is_exact_fit(problem, point):
+        prices = np.zeros(len(problem.constraints)), np.zeros(problem.size)
+        return Verdict(Status.OPTIMAL, "a sum of squares cannot go below zero", *prices)
+    if problem.kink and problem.without_kinks and (smooth := problem.without_kinks()):
+        lifted = replace(
+            smooth.problem, meter=problem.meter, integer=np.zeros(smooth.problem.size, dtype=bool)
+        )
+        short = ending if ending is not None and ending.was_cut_short else None
+        verdict = _judge_continuous(_within(lifted, problem), lifted.point(smooth.lift(point.x)), short)
+        if verdict.status.is_optimum:
+            return _restated(verdict, problem, lifted)
+    finding = check_minimum(problem, point)
+    if not finding.is_minimum:
+        return Verdict(
+            Status.FEASIBLE, finding.clause, better=None if finding.better is None else finding.better.x
+        )
+    status, clause, squares = Status.LOCAL_OPTIMUM, finding.clause, problem.objective.squares
+    if problem.is_convex:
+        status, clause = Status.OPTIMAL, "the model is convex, and the slopes balance there"
+    elif squares is not None and point.value - squares.offset <= finding.margin:
+        status, clause = Status.OPTIMAL, "a sum of squares cannot go below zero"
+    return Verdict(status, clause, finding.multipliers, finding.bound_multipliers)
+
+
+def _is_exact_fit(problem: Problem, point: Point) -> bool:
+    """Whether every residual of a sum of squares is zero, to twelve digits of the variables."""
+    if (squares := problem.objective.squares) is None:
+        return False
+    if point.value == squares.offset == 0 or squares.residuals.jacobian is None:
+        return point.value == squares.offset == 0
+    sizes = abs(problem.residual_jacobian(point.x)) @ np.minimum(np.abs(point.x), usual_sizes(problem))
+    if not point.value - squares.offset <= 1e-24 * (sizes @ sizes) < np.inf:
+        return False
+    return bool((np.abs(problem.residuals(point.x)) <= 1e-12 * sizes).all())
+
+
+def _within(lifted: Problem, problem: Problem) -> Problem:
+    """The problem's bounds may have been narrowed since it was rewritten."""
+    lower = np.concatenate([problem.lower, lifted.lower[problem.size :]])
+    return replace(lifted, lower=lower, upper=np.concatenate([problem.upper, lifted.upper[problem.size :]]))
+
+
+def _restated(verdict: Verdict, problem: Problem, lifted: Problem) -> Verdict:
+    """The verdict on a problem rewritten without kinks, for the problem itself."""
+    multipliers = None
+    if verdict.multipliers is not None:
+        by_name = dict(zip(reversed(lifted.constraints.names), verdict.multipliers[::-1], strict=True))
+        if all(name in by_name for name in problem.constraints.names):
+            multipliers = np.array([by_name[name] for name in problem.constraints.names], dtype=float)
+    bounds = None if verdict.bound_multipliers is None else verdict.bound_multipliers[: problem.size]
+    return Verdict(verdict.status, f"with its kinks rewritten, {verdict.finding}", multipliers, bounds)
+
+
+def _judge_whole_numbers(problem: Problem, point: Point, ending: Ending | None) -> Verdict:
+    if ending is not None and ending.bound is not None and _closes_gap(problem, point, ending.bound):
+        return Verdict(Status.OPTIMAL, "the search over the whole numbers is complete")
+    continuous = np.zeros(problem.size, dtype=bool)
+    relaxed = _judge_continuous(replace(problem, integer=continuous), point, ending)
+    if relaxed.status is Status.OPTIMAL:
+        return Verdict(Status.OPTIMAL, "not even fractions could do better")
+    if problem.is_convex or ending is None or ending.was_cut_short or ending.failed:
+        return Verdict(Status.FEASIBLE, "other whole numbers may do better")
+    # Without convexity no search is complete; the most that can be shown is that no neighbour is better.
+    lower, upper = (np.where(problem.integer, point.x, side) for side in (problem.lower, problem.upper))
+    fixed = replace(problem, integer=continuous, lower=lower, upper=upper)
+    if not problem.integer.all() and not (rest := _judge_continuous(fixed, point, None)).status.is_optimum:
+        return rest
+    if problem.integer.sum() > _MOST_NEIGHBOURS:
+        return Verdict(Status.FEASIBLE, "other whole numbers may do better")
+    for variable in np.flatnonzero(problem.integer).tolist():
+        for change in (-1.0, 1.0):
+            neighbour = problem.point(point.x + change * np.eye(1, problem.size, variable)[0])
+            if neighbour.is_feasible and neighbour.value < point.value - GAP * abs(point.value):
+                return Verdict(Status.FEASIBLE, "a neighbouring whole number does better", better=neighbour.x)
+    return Verdict(
+        Status.LOCAL_OPTIMUM, "the other variables pass the checks, and no whole number gains by a step of 1"
+    )
+
+
+def _closes_gap(problem: Problem, point: Point, bound: float) -> bool:
+    slope = np.nan_to_num(np.abs(problem.gradient(point.x)), posinf=0.0)
+    terms = slope @ np.abs(point.x)
+    size = min(abs(point.value), terms) if problem.is_linear else abs(point.value)
+    return bool(
+        abs(point.value - bound) <= GAP * size + 1e-9 * (terms + slope.max()) + 1e-14 * abs(point.value)
+    )

@@ -1,0 +1,148 @@
+"""From a run to its result: the checker's verdict, in the user's own names and signs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.analysis.checker import judge
+from solvers.core.arrays import Vector
+from solvers.core.meter import STOPPED, Halt, Meter
+from solvers.core.problem import Problem
+from solvers.core.progress import FEASIBILITY_TOLERANCE, Ending, Point
+from solvers.core.result import ConstraintResult, GoalResult, MinimumResult, Result, TradeoffPoint
+from solvers.core.run import Run
+from solvers.core.verdict import Status, Verdict
+
+_MOST_NAMES = 8
+
+
+def conclude(
+    run: Run, *, sensitivity: bool = False, warnings: Iterable[str] = (), meter: Meter | None = None
+) -> Result:
+    """The checks count on a meter of their own, through which they can be stopped; the run is not changed."""
+    problem, point = replace(run.problem, meter=meter or Meter()), run.best
+    ending, notes = run.ending or Ending(STOPPED), list(warnings)
+    with np.errstate(all="ignore"):
+        if problem.has_integers and point.is_feasible:
+            point = problem.point(np.where(problem.integer, np.round(point.x), point.x))
+        verdict = _verdict(problem, point, ending)
+        has_answer = verdict.status.is_optimum or verdict.status is Status.FEASIBLE
+        # The nearest miss helps to find the fault, but one with fractions must not pass for an answer.
+        is_shown = has_answer or (verdict.status is Status.NOT_FOUND and not problem.has_integers)
+        analysis = None
+        if sensitivity or ending.wants_sensitivity:
+            if problem.is_ranked or not verdict.status.is_optimum:
+                notes.append(
+                    "Sensitivity needs a confirmed optimum of a model with one objective and no goals."
+                )
+            else:
+                from solvers.analysis.sensitivity import analyse
+
+                analysis = analyse(problem, point, verdict, run.basis)
+        return Result(
+            verdict.status,
+            _message(problem, verdict, ending, run.method.name),
+            problem.sign * point.value + 0.0 if has_answer else None,
+            _named(problem, point.x) if is_shown else {},
+            problem.violation(point.x) if is_shown else None,
+            _constraints(problem, point, verdict) if is_shown else {},
+            [replace(stage) for stage in run.stages],
+            run.iterations,
+            {"objective": run.meter.objective, "gradient": run.meter.gradient, "hessian": run.meter.hessian},
+            run.seconds,
+            goals=_goals(problem, point.x) if has_answer else {},
+            objectives=_objectives(problem, point.x) if has_answer and len(problem.objectives) > 1 else {},
+            sensitivity=analysis,
+            conflict=list(verdict.conflict),
+            direction=_direction(problem, verdict),
+            minima=[
+                MinimumResult(
+                    problem.sign * found.point.value, _named(problem, found.point.x), found.times_reached
+                )
+                for found in ending.minima
+            ],
+            tradeoff=[TradeoffPoint(_objectives(problem, x), _named(problem, x)) for x in ending.tradeoff],
+            notes=list(run.notes),
+            warnings=notes,
+        )
+
+
+def _verdict(problem: Problem, point: Point, ending: Ending) -> Verdict:
+    try:
+        return judge(problem, point, ending)
+    except Halt:
+        problem.meter.halt, problem.meter.deadline = "", None
+        finding = "the check was stopped"
+    except (np.linalg.LinAlgError, ArithmeticError):
+        finding = "the numbers were too extreme to check"
+    return Verdict(Status.FEASIBLE if point.is_feasible else Status.NOT_FOUND, finding)
+
+
+def _message(problem: Problem, verdict: Verdict, ending: Ending, method: str) -> str:
+    why = ending.reason if ending.was_cut_short else f"{method} ended: {ending.reason}"
+    match verdict.status:
+        case Status.OPTIMAL:
+            found = "No better point exists" if problem.objectives or problem.goals else "This is a solution"
+            return f"{found}: {verdict.finding} ({why})."
+        case Status.LOCAL_OPTIMUM:
+            return f"No nearby point is better, though a distant one may be: {verdict.finding} ({why})."
+        case Status.FEASIBLE:
+            return (
+                f"This point meets the constraints but is not confirmed as best: {verdict.finding} ({why})."
+            )
+        case Status.INFEASIBLE:
+            among = f"; the conflict is in {_listed(verdict.conflict)}" if verdict.conflict else ""
+            return f"No point meets all the constraints: {verdict.finding}{among}."
+        case Status.UNBOUNDED:
+            moves = [
+                f"{name} {'grows' if rate > 0 else 'falls'}"
+                for name, rate in _direction(problem, verdict).items()
+            ]
+            return f"The objective improves without limit as {_listed(moves)}: {verdict.finding}."
+        case Status.NOT_FOUND:
+            return f"No feasible point was found: {verdict.finding} ({why})."
+
+
+def _listed(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMES:
+        return f"{', '.join(names[:_MOST_NAMES])} and {len(names) - _MOST_NAMES} more"
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _named(problem: Problem, x: Vector) -> dict[str, float]:
+    return dict(zip(problem.names, (x + 0.0).tolist(), strict=True))
+
+
+def _direction(problem: Problem, verdict: Verdict) -> dict[str, float]:
+    rates = {} if verdict.ray is None else _named(problem, verdict.ray[: problem.size])
+    return {name: rate for name, rate in rates.items() if rate}
+
+
+def _constraints(problem: Problem, point: Point, verdict: Verdict) -> dict[str, ConstraintResult]:
+    rows, values = problem.constraints, problem.rows(point.x)
+    slacks = (np.minimum(values - rows.lower, rows.upper - values) + 0.0).tolist()
+    prices = verdict.multipliers
+    duals = [None] * len(rows) if prices is None else (problem.sign * prices + 0.0).tolist()
+    return dict(zip(rows.names, map(ConstraintResult, slacks, duals), strict=True))
+
+
+def _objectives(problem: Problem, x: Vector) -> dict[str, float]:
+    return {each.name: each.sign * float(each.function.value(x)) + 0.0 for each in problem.objectives}
+
+
+def _goals(problem: Problem, x: Vector) -> dict[str, GoalResult]:
+    if (goals := problem.goals) is None:
+        return {}
+    values = goals.rows.values(x)
+    shortfall, excess = np.maximum(goals.rows.lower - values, 0.0), np.maximum(values - goals.rows.upper, 0.0)
+    met = shortfall + excess <= FEASIBILITY_TOLERANCE
+    return {
+        name: GoalResult(
+            *((0.0, 0.0) if met[row] else (float(shortfall[row]), float(excess[row]))),
+            met=bool(met[row]),
+            priority=int(goals.priority[row]),
+            weight=float(goals.weight[row]),
+        )
+        for row, name in enumerate(goals.rows.names)
+    }

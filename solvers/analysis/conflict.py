@@ -1,0 +1,147 @@
+"""Showing that linear constraints contradict each other, and finding the few that do."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse
+
+from solvers.analysis.duality import contradicts
+from solvers.core.arrays import Vector
+from solvers.core.meter import Meter
+from solvers.core.problem import Problem
+from solvers.methods.engines.highs_program import Finding, HighsProgram, Region, largest_in_rows
+
+# Members of a conflict are numbered: the rows, then the lower bounds, then the upper bounds.
+Members = list[int]
+
+# A trial that needs more branches than this keeps the member that it was testing.
+_MOST_BRANCHES = 2000
+_MOST_TRIALS = 1500
+_OTHER_CONFLICTS = 6
+
+
+def least_violation(region: Region, meter: Meter) -> tuple[Vector, Vector] | None:
+    """The point whose worst violation of a row is least, and the weights of the rows that keep it from 0."""
+    rows, size = region.matrix.shape
+    lengths = largest_in_rows(region.matrix)
+    give = scipy.sparse.csr_array(np.where(lengths > 0, lengths, 1.0)[:, None])
+    endless = np.full(rows, np.inf)
+    elastic = Region(
+        scipy.sparse.block_array([[region.matrix, give], [region.matrix, -give]], format="csr"),
+        np.concatenate([region.row_lower, -endless]),
+        np.concatenate([endless, region.row_upper]),
+        np.append(region.lower, 0.0),
+        np.append(region.upper, np.inf),
+    )
+    tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    program = HighsProgram(elastic, meter, np.append(np.zeros(size), 1.0), **tight)
+    if program.solve() is not Finding.OPTIMAL:
+        return None
+    weights = program.multipliers
+    return program.x[:size], weights[:rows] + weights[rows:]
+
+
+def contradiction(region: Region, meter: Meter) -> Members | None:
+    """Rows and bounds that are proved to leave no point, whole numbers apart."""
+    rows, size = region.matrix.shape
+    if (crossed := region.lower > region.upper).any():
+        return [rows + int(crossed.argmax()), rows + size + int(crossed.argmax())]
+    if (crossed := region.row_lower > region.row_upper).any():
+        return [int(crossed.argmax())]
+    nearest = least_violation(region, meter)
+    if nearest is None or not contradicts(region, weights := nearest[1]):
+        return None
+    reduced = -(region.matrix.T @ weights)
+    needed = [
+        weights != 0,
+        (reduced > 0) & np.isfinite(region.lower),
+        (reduced < 0) & np.isfinite(region.upper),
+    ]
+    return [int(member) for member in np.flatnonzero(np.concatenate(needed))]
+
+
+def smallest_conflict(region: Region, members: Members, meter: Meter) -> Members:
+    """An irreducible conflict: the smallest of a few, as there may be several."""
+    best = irreducible(region, members, meter)
+    if len(best) > 2 and region.matrix.nnz <= 20_000:
+        everything = set(all_members(region))
+        for member in best[:_OTHER_CONFLICTS]:
+            if other := contradiction(keeping(region, everything - {member}), meter):
+                best = min(best, irreducible(region, other, meter), key=len)
+    return best
+
+
+def all_members(region: Region) -> Members:
+    present = [
+        np.ones(len(region.row_lower), dtype=bool),
+        np.isfinite(region.lower),
+        np.isfinite(region.upper),
+    ]
+    return [int(member) for member in np.flatnonzero(np.concatenate(present))]
+
+
+def keeping(region: Region, members: Iterable[int]) -> Region:
+    rows, size = region.matrix.shape
+    kept = np.zeros(rows + 2 * size, dtype=bool)
+    kept[list(members)] = True
+    return replace(
+        region,
+        row_lower=np.where(kept[:rows], region.row_lower, -np.inf),
+        row_upper=np.where(kept[:rows], region.row_upper, np.inf),
+        lower=np.where(kept[rows : rows + size], region.lower, -np.inf),
+        upper=np.where(kept[rows + size :], region.upper, np.inf),
+    )
+
+
+def irreducible(region: Region, members: Members, meter: Meter) -> Members:
+    """Drops members, in ever smaller groups, for as long as the rest still leave no point."""
+    kept, trials = list(members), 0
+    most_trials = _MOST_TRIALS if region.integer is None else _MOST_TRIALS // 10
+    # The rows of a verified contradiction are nearly all needed; with whole numbers, few may be.
+    group = 1 if region.integer is None else max(len(kept) // 2, 1)
+    while group:
+        for first in reversed(range(0, len(kept), group)):
+            trials += 1
+            rest = kept[:first] + kept[first + group :]
+            if trials <= most_trials and leaves_no_point(
+                keeping(region, rest), meter, mip_max_nodes=_MOST_BRANCHES
+            ):
+                kept = rest
+        group //= 2
+    return kept
+
+
+def leaves_no_point(region: Region, meter: Meter, **settings: object) -> bool:
+    stated = np.flatnonzero(np.isfinite(region.row_lower) | np.isfinite(region.row_upper))
+    region = replace(
+        region,
+        matrix=region.matrix[stated],
+        row_lower=region.row_lower[stated],
+        row_upper=region.row_upper[stated],
+    )
+    program = HighsProgram(region, meter, None, None, primal_feasibility_tolerance=1e-9, **settings)
+    return program.solve() in (Finding.INFEASIBLE, Finding.INFEASIBLE_OR_UNBOUNDED)
+
+
+def bound_wording(problem: Problem, variable: int, is_upper: bool) -> str:
+    """The bound as the user typed it."""
+    stated, limit = problem.stated_bounds, (problem.upper if is_upper else problem.lower)[variable]
+    for entry in np.flatnonzero(stated.variable == variable):
+        coefficient = stated.coefficient[entry]
+        side = stated.upper if is_upper == (coefficient > 0) else stated.lower
+        if np.isclose(side[entry] / coefficient, limit, rtol=1e-12, atol=0.0):
+            return stated.texts[int(entry)]
+    return f"{problem.names[variable]} {'<=' if is_upper else '>='} {limit + 0.0:.12g}"
+
+
+def wording(problem: Problem, members: Members, rows: int) -> tuple[str, ...]:
+    """`rows` is how many rows the members' numbering has."""
+    names = []
+    for member in members:
+        is_upper, variable = divmod(member - rows, problem.size)
+        is_row = member < rows
+        names.append(
+            problem.constraints.names[member] if is_row else bound_wording(problem, variable, bool(is_upper))
+        )
+    return tuple(dict.fromkeys(names))

@@ -1,0 +1,45 @@
+"""Whether a point meets the constraints, whatever units they are written in."""
+
+import numpy as np
+
+from solvers.core.arrays import Vector
+from solvers.core.problem import Problem
+from solvers.core.progress import FEASIBILITY_TOLERANCE, Point
+
+# A row in tiny units would pass the absolute tolerance anywhere, so it is also held to its own size.
+_RELATIVE_TOLERANCE = 1e-5
+# A row in huge units cannot be computed to the absolute tolerance.
+_ROUNDING = 1e-14
+
+
+def usual_sizes(problem: Problem) -> Vector:
+    """How large each variable is likely to be: as its start, or else 1, and no wider than its bounds."""
+    given = np.abs(np.nan_to_num(problem.start))
+    width = problem.upper - problem.lower
+    return np.minimum(np.where(given > 0, given, 1.0), np.where(width > 0, width, np.inf))
+
+
+def is_feasible(problem: Problem, point: Point) -> bool:
+    x = point.x
+    if not (np.isfinite(point.value) and np.isfinite(x).all()):
+        return False
+    whole = x[problem.integer]
+    missed = np.concatenate([problem.lower - x, x - problem.upper, np.abs(whole - np.round(whole))])
+    if missed.max(initial=0.0) > FEASIBILITY_TOLERANCE:
+        return False
+    values = problem.rows(x)
+    violations = problem.constraints.violations(values)
+    if not violations.any():
+        return True
+    slopes = abs(problem.sparse_jacobian(x))
+    slopes.data[~np.isfinite(slopes.data)] = 0.0
+    if (violations > np.maximum(FEASIBILITY_TOLERANCE, _ROUNDING * (slopes @ np.abs(x)))).any():
+        return False
+    reach = np.maximum(np.abs(x), usual_sizes(problem))
+    sizes = slopes @ reach
+    if (violations > _RELATIVE_TOLERANCE * sizes).any():
+        # A row may have no slope just here, as x^2 = 0 has not.
+        for move in np.random.default_rng(0).uniform(-1, 1, (4, problem.size)):
+            sizes = np.fmax(sizes, np.abs(problem.rows(x + move * reach) - values))
+    # A row that is constant has only rounding to show.
+    return bool((violations <= np.where(sizes > 0, _RELATIVE_TOLERANCE * sizes, 1e-12)).all())

@@ -1,0 +1,22 @@
+"""What a local check finds."""
+
+from dataclasses import dataclass
+
+from solvers.core.arrays import Vector
+from solvers.core.progress import Point
+
+# A point counts as a minimum when the objective is within this fraction of the true minimum's.
+GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Finding:
+    is_minimum: bool
+    clause: str
+    margin: float = 0.0
+    """By how much the true minimum may be lower."""
+    multipliers: Vector | None = None
+    bound_multipliers: Vector | None = None
+    better: Point | None = None
+    is_stationary: bool = False
+    """A point that is no minimum passed the first-order test all the same."""

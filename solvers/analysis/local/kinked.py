@@ -1,0 +1,92 @@
+"""The check of a point on a kink, by sampling.
+
+The gradients on all sides of the kink must balance, with the limits' help, as one gradient does at a smooth
+minimum; and no sampled neighbour may be better.
+"""
+
+import numpy as np
+
+from solvers.analysis.feasibility import usual_sizes
+from solvers.analysis.local.balance import least_nonnegative
+from solvers.analysis.local.finding import GAP, Finding
+from solvers.analysis.local.site import is_small, limits_near
+from solvers.analysis.local.walking import Walker
+from solvers.core.arrays import Vector
+from solvers.core.problem import Problem
+from solvers.core.progress import Point
+
+_RADII = (1e-11, 1e-9, 1e-7, 1e-5, 1e-3)
+# Where the minimum is zero, the gap may be this share of the objective's rise over one scale.
+_OF_RISE = 1e-8
+_DISTANCES = (1e-7, 1e-5, 1e-3, 1e-2)
+
+
+def check_kinked(problem: Problem, point: Point, is_stationary: bool = False) -> Finding:
+    """`is_stationary` where the point has passed the smooth check, and only the sampling is left."""
+    if not is_small(problem) and not is_stationary:
+        return Finding(False, "the model is too large to check at a kink")
+    random = np.random.default_rng(0)
+    scale = np.maximum(np.abs(point.x), usual_sizes(problem))
+    rises = [
+        problem.value(point.x + 1e-2 * scale * _direction(random, problem)) - point.value for _ in range(5)
+    ]
+    rise = 100 * float(np.median(np.abs(np.nan_to_num(rises, posinf=0.0))))
+    margin = GAP * min(abs(point.value), rise) + _OF_RISE * rise + 8 * float(np.spacing(abs(point.value)))
+
+    values = problem.rows(point.x)
+    sizes = np.nan_to_num(abs(problem.sparse_jacobian(point.x)) @ scale, posinf=0.0)
+    allowed = np.maximum(problem.constraints.violations(values), 1e-13 * sizes)
+    walker = Walker(problem, point, scale, allowed, lambda _: margin)
+    if not is_stationary:
+        for radius in _RADII:
+            gap, descent = _imbalance(problem, point, scale, radius, margin, random)
+            if gap <= margin:
+                break
+            if better := walker.walk(descent, radius * 10.0 ** np.arange(8)):
+                return Finding(False, "the objective can still improve nearby", better=better)
+        else:
+            return Finding(False, "the slopes around it do not balance")
+
+    axes = [
+        sign * np.eye(1, problem.size, axis)[0] for axis in range(min(problem.size, 20)) for sign in (1, -1)
+    ]
+    for direction in (*axes, *(_direction(random, problem) for _ in range(min(10 * problem.size, 60)))):
+        if better := walker.walk(direction, _DISTANCES):
+            return Finding(False, "sampling found a better point nearby", better=better)
+    return Finding(True, "the slopes balance, and sampling around it finds nothing better", margin)
+
+
+def _direction(random: np.random.Generator, problem: Problem) -> Vector:
+    return random.uniform(-1, 1, problem.size)
+
+
+def _imbalance(
+    problem: Problem, point: Point, scale: Vector, radius: float, margin: float, random: np.random.Generator
+) -> tuple[float, Vector]:
+    """The gain that tangent planes from within the radius leave open, and the direction that it lies in."""
+    slopes: list[Vector] = []
+    normals: list[Vector] = []
+    gap, descent = np.inf, np.zeros(problem.size)
+    for _ in range(min(6 * problem.size + 12, 200)):
+        heading = descent / (np.abs(descent).max() or 1.0)
+        x = problem.clip(point.x + radius * scale * (heading + 0.3 * _direction(random, problem)))
+        gradient, jacobian = problem.gradient(x), problem.jacobian(x)
+        miss = point.value - problem.value(x) - gradient @ (point.x - x)
+        if not (np.isfinite(miss) and np.isfinite(jacobian).all()):
+            descent = np.zeros(problem.size)
+            continue
+        # Each column ends with how far its plane passes from the point.
+        slopes.append(np.append(gradient * scale, abs(miss)))
+        if len(slopes) == 1 or any(shape.kink for shape in problem.constraints.shapes):
+            values = problem.rows(x) + jacobian @ (point.x - x)
+            limits = limits_near(problem, point.x, values, jacobian, scale, 1e-3)
+            normals += list(np.column_stack([-limits.normals, np.abs(limits.slack)]))
+        size = np.abs(slopes).max() or 1.0
+        columns = np.array([*(slope / size for slope in slopes), *normals]).T
+        is_slope = np.arange(columns.shape[1]) < len(slopes)
+        weights = least_nonnegative(np.vstack([columns, is_slope]), np.append(np.zeros(len(columns)), 1.0))
+        left = columns @ weights * size / weights[is_slope].sum()
+        gap, descent = float(np.linalg.norm(left[:-1]) + left[-1]), -left[:-1]
+        if gap <= margin or np.linalg.norm(descent) <= 1e-3 * margin:
+            break
+    return gap, descent

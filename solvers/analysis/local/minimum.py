@@ -1,0 +1,80 @@
+"""Whether a feasible point of a continuous problem is a local minimum: the check that its form calls for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.analysis.feasibility import usual_sizes
+from solvers.analysis.local.finding import GAP, Finding
+from solvers.analysis.local.kinked import check_kinked
+from solvers.analysis.local.smooth import check_smooth
+from solvers.core.problem import Problem
+from solvers.core.progress import Point
+
+# Beside its usual size, a variable this small may be on its way to zero.
+_NEARLY_ZERO = (1e-2, 1e-6)
+_OF_RISE = 1e-10
+
+
+def check_minimum(problem: Problem, point: Point) -> Finding:
+    finding = check_smooth(problem, point)
+    if not finding.is_minimum and not finding.is_stationary:
+        finding = _at_zero(problem, point) or finding
+    if finding.is_minimum:
+        if problem.kink and not problem.is_convex:
+            sampled = check_kinked(problem, point, is_stationary=True)
+            return replace(finding, clause=sampled.clause) if sampled.is_minimum else sampled
+        return finding
+    if finding.is_stationary and not problem.kink:
+        return finding
+    if problem.kink or _may_hide_a_kink(problem, point):
+        sampled = check_kinked(problem, point)
+        if sampled.is_minimum and _is_within(finding.better, point, sampled.margin):
+            return sampled
+        return sampled if sampled.better is not None and finding.better is None else finding
+    return finding
+
+
+def _is_within(better: Point | None, point: Point, margin: float) -> bool:
+    return better is None or point.value - better.value <= margin
+
+
+def _may_hide_a_kink(problem: Problem, point: Point) -> bool:
+    """A root of squares has a kink that no `abs` shows, and so may a Python function: the gradient jumps."""
+    move = 1e-6 * np.maximum(np.abs(point.x), usual_sizes(problem))
+    move = move * np.random.default_rng(0).uniform(0.5, 1, problem.size)
+    here = problem.gradient(point.x)
+    if not np.isfinite(here).all():
+        return True
+    for heading in (move, -np.sign(here) * move):
+        near, far = (
+            np.abs((problem.gradient(point.x + step) - problem.gradient(point.x - step)) * move).sum()
+            for step in (heading, 100 * heading)
+        )
+        # A smooth gradient changes a hundred times as much over a hundred times the distance.
+        if not near <= far / 50:
+            return True
+    return False
+
+
+def _at_zero(problem: Problem, point: Point) -> Finding | None:
+    """Towards a minimum at zero no relative test ever passes, so check zero itself, and the way there."""
+    usual = usual_sizes(problem)
+    tried = point.x
+    for nearness in _NEARLY_ZERO:
+        small = (np.abs(point.x) <= nearness * usual) & (problem.lower <= 0) & (problem.upper >= 0)
+        x = np.where(small, 0.0, point.x)
+        if np.array_equal(x, tried) or np.array_equal(x, point.x):
+            continue
+        tried, zero = x, problem.point(x)
+        if zero.violation > point.violation + 1e-12 or not np.isfinite(zero.value):
+            continue
+        outward = (point.x - x) / (np.abs(point.x - x) / usual).max()
+        rise = abs(problem.value(x + outward) - zero.value)
+        margin = GAP * min(abs(point.value), rise) + _OF_RISE * rise
+        if (
+            abs(point.value - zero.value) <= margin < np.inf
+            and (finding := check_smooth(problem, zero)).is_minimum
+        ):
+            return replace(finding, margin=finding.margin + margin)
+    return None

@@ -1,0 +1,150 @@
+"""A point with its derivatives, and the scales that make the checks indifferent to units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse
+
+from solvers.analysis.feasibility import usual_sizes
+from solvers.core.arrays import Dense, Indices, Mask, Matrix, Vector, dense, sparse
+from solvers.core.problem import Problem
+from solvers.core.progress import Point
+
+# Up to these sizes dense algebra is quicker, and more exact.
+_DENSE_VARIABLES = 400
+_DENSE_ENTRIES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Rows and bounds near a point, as `normals @ step >= -slack` for a step in scaled variables.
+
+    Each normal has length 1. An equality appears twice, once for each side.
+    """
+
+    index: Indices
+    """Among the rows followed by the variables."""
+    factor: Vector
+    """From a multiplier of the normal to the multiplier of the row or bound as written."""
+    normals: Matrix
+    slack: Vector
+    is_equality: Mask
+
+
+@dataclass(frozen=True)
+class Site:
+    problem: Problem
+    point: Point
+    gradient: Vector
+    hessian: Matrix
+    values: Vector
+    jacobian: Matrix
+
+    @staticmethod
+    def at(problem: Problem, point: Point, where: Vector | None = None) -> "Site":
+        """`where` is for the derivatives, when the point itself has none."""
+        where = point.x if where is None else where
+        small = is_small(problem)
+        hessian = dense(problem.hessian(where)) if small else sparse(problem.hessian(where))
+        return Site(
+            problem,
+            point,
+            problem.gradient(where),
+            hessian,
+            problem.rows(point.x),
+            jacobian_at(problem, where),
+        )
+
+    @property
+    def is_finite(self) -> bool:
+        return all(is_finite(part) for part in (self.gradient, self.hessian, self.jacobian))
+
+    @cached_property
+    def usual(self) -> Vector:
+        return usual_sizes(self.problem)
+
+    @cached_property
+    def scale(self) -> Vector:
+        """Each variable's size; for one near zero, the size at which it would matter as much as the rest."""
+        size, slopes, bends = np.abs(self.point.x), np.abs(self.gradient), np.abs(self.hessian.diagonal())
+        stake = slopes @ size + bends @ size**2 or abs(self.point.value)
+        matters = np.fmin(stake / slopes, np.sqrt(stake / bends))
+        pulls = abs(self.jacobian)
+        row_sizes = pulls @ size
+        shares = np.divide(1.0, row_sizes, out=np.zeros_like(row_sizes), where=row_sizes > 0)
+        matters = np.fmin(np.where(matters > 0, matters, np.inf), 1 / (pulls.T @ shares))
+        return np.maximum(size, np.fmin(matters, self.usual))
+
+    @cached_property
+    def slope(self) -> float:
+        """The objective's first-order change when every variable moves by its scale."""
+        return float(np.abs(self.gradient) @ self.scale)
+
+    @cached_property
+    def row_sizes(self) -> Vector:
+        return np.asarray(abs(self.jacobian) @ self.scale)
+
+    def limits_within(self, distance: float) -> Limits:
+        return limits_near(self.problem, self.point.x, self.values, self.jacobian, self.scale, distance)
+
+    def noise(self) -> float:
+        """The rounding error in the objective, measured from moves too small to change it truly."""
+        x, value = self.point.x, self.point.value
+        errors = [float(np.spacing(abs(value)))]
+        for move in np.random.default_rng(0).uniform(-1e-13, 1e-13, (3, len(x))):
+            moved = self.problem.clip(x + move * x)
+            error = abs(self.problem.value(moved) - value - self.gradient @ (moved - x))
+            errors.append(float(error) if np.isfinite(error) else 0.0)
+        return max(errors)
+
+
+def is_small(problem: Problem) -> bool:
+    return problem.size <= _DENSE_VARIABLES and problem.size * len(problem.constraints) <= _DENSE_ENTRIES
+
+
+def jacobian_at(problem: Problem, x: Vector) -> Matrix:
+    return problem.jacobian(x) if is_small(problem) else problem.sparse_jacobian(x)
+
+
+def is_finite(matrix: Matrix) -> bool:
+    return bool(np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all())
+
+
+def scaled(matrix: Matrix, rows: Vector, columns: Vector) -> Matrix:
+    if isinstance(matrix, np.ndarray):
+        return rows[:, None] * matrix * columns
+    return (scipy.sparse.diags_array(rows) @ matrix @ scipy.sparse.diags_array(columns)).tocsr()
+
+
+def with_bounds(jacobian: Matrix) -> Matrix:
+    """The rows' gradients followed by the variables' own."""
+    size = jacobian.shape[1]
+    if isinstance(jacobian, np.ndarray):
+        stacked: Dense = np.vstack([jacobian, np.eye(size)])
+        return stacked
+    return scipy.sparse.vstack([jacobian, scipy.sparse.eye_array(size)], format="csr")
+
+
+def all_limits(problem: Problem) -> tuple[Vector, Vector]:
+    rows = problem.constraints
+    return np.concatenate([rows.lower, problem.lower]), np.concatenate([rows.upper, problem.upper])
+
+
+def limits_near(
+    problem: Problem, x: Vector, values: Vector, jacobian: Matrix, scale: Vector, distance: float
+) -> Limits:
+    gradients = with_bounds(jacobian)
+    gradients = scaled(gradients, np.ones(gradients.shape[0]), scale)
+    lengths = np.sqrt((gradients**2).sum(axis=1))
+    (lower, upper), values = all_limits(problem), np.concatenate([values, x])
+    is_equality = lower == upper
+    below, above = (values - lower) / lengths, (upper - values) / lengths
+    at_lower = np.flatnonzero(((below <= distance) | is_equality) & (lengths > 0))
+    at_upper = np.flatnonzero(((above <= distance) | is_equality) & (lengths > 0))
+    index = np.concatenate([at_lower, at_upper])
+    factor = np.concatenate([1 / lengths[at_lower], -1 / lengths[at_upper]])
+    normals = scaled(gradients[index], factor, np.ones(len(x)))
+    return Limits(
+        index, factor, normals, np.concatenate([below[at_lower], above[at_upper]]), is_equality[index]
+    )

@@ -1,0 +1,168 @@
+"""The check of a smooth point, to first and second order.
+
+Every test compares changes of the objective with each other, so that no choice of units sways it: the
+gain that the local model still promises must be negligible, and where the model is flat or bends
+downward, walking that way must find nothing better.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.analysis.local.balance import Balance, balance
+from solvers.analysis.local.bending import Bending, bending
+from solvers.analysis.local.finding import GAP, Finding
+from solvers.analysis.local.site import Site, jacobian_at
+from solvers.analysis.local.walking import FAR, Walker
+from solvers.core.arrays import Vector
+from solvers.core.problem import Problem
+from solvers.core.progress import Point
+
+# How near, in scales, a limit must be to count as reached. Any of these that passes is a proof.
+_REACHES = (1e-8, 1e-5, 1e-2)
+# Where the minimum is zero no fraction of it can be asked for; these stand in. The gain may be this
+# share of the objective's slope, or of its rise over one scale, or the step may be this short.
+_OF_SLOPE = 1e-9
+_OF_RISE = 1e-10
+_SHORT_STEP = 1e-8
+
+NO_DERIVATIVES = "the formulas have no derivatives there"
+
+
+def check_smooth(problem: Problem, point: Point) -> Finding:
+    site = _site(problem, point)
+    if site is None:
+        return Finding(False, NO_DERIVATIVES)
+    nearest: tuple[float, Balance, Bending] | None = None
+    tried = -1
+    for reach in _REACHES:
+        limits = site.limits_within(reach)
+        if len(limits.index) == tried:
+            continue
+        tried = len(limits.index)
+        forces = balance(site, limits)
+        if (bends := bending(site, forces)) is None:
+            continue
+        gain = forces.slack_gain + bends.gain
+        if (margin := _negligible(site, forces, bends, gain)) is not None:
+            return _beyond_first_order(site, forces, bends, margin)
+        if nearest is None or gain < nearest[0]:
+            nearest = gain, forces, bends
+    if nearest is None:
+        return Finding(False, NO_DERIVATIVES)
+    return Finding(False, "the objective can still improve nearby", better=_downhill(site, *nearest[1:]))
+
+
+def _site(problem: Problem, point: Point) -> Site | None:
+    site = Site.at(problem, point)
+    if not site.is_finite:
+        # sqrt(x) is infinitely steep on the bound x >= 0, but has a slope just inside it.
+        inward = (point.x <= problem.lower).astype(float) - (point.x >= problem.upper)
+        if inward.any():
+            site = Site.at(problem, point, point.x + 1e-12 * inward * np.maximum(np.abs(point.x), site.usual))
+    return site if site.is_finite else None
+
+
+def _negligible(site: Site, forces: Balance, bends: Bending, gain: float) -> float | None:
+    """The margin within which the gain counts as nothing, or None if it is real."""
+    problem, point = site.problem, site.point
+    margin = GAP * min(abs(point.value), site.slope + bends.size) + 1e-13 * site.slope
+    if gain <= margin:
+        return margin
+    pressing = np.abs(forces.multipliers) @ (abs(site.jacobian) @ np.abs(point.x))
+    margin += _OF_SLOPE * float(np.abs(site.gradient) @ np.abs(point.x) + pressing)
+    if gain > 1e-3 * (site.slope + bends.size) and gain > margin:
+        return None
+    length = np.abs(bends.step).max(initial=0.0)
+    if gain <= margin or (length <= _SHORT_STEP and forces.slack_gain <= margin and length > 0):
+        return max(margin, 2 * gain)
+    margin += 4 * site.noise()
+    if gain <= margin:
+        return margin
+    if length and forces.slack_gain <= margin:
+        move = bends.step * site.scale
+        move /= (np.abs(move) / np.minimum(site.scale, site.usual)).max()
+        rises = [problem.value(point.x + sign * move) - point.value for sign in (1, -1)]
+        if gain <= _OF_RISE * min(rises) < np.inf:
+            return 4 * gain
+    return None
+
+
+def _beyond_first_order(site: Site, forces: Balance, bends: Bending, margin: float) -> Finding:
+    walker = _walker(site, forces, bends, margin)
+    doubts = [] if site.problem.is_convex else _with_inward_turns(site, bends.doubts)
+    if bends.doubts and (better := walker.walk(bends.step, FAR)):
+        return Finding(False, "the objective is nearly level there, but still improves", better=better)
+    for better in map(walker.walk, doubts):
+        if better is not None:
+            clause = "it is level there, but as on a saddle or a peak, with better points nearby"
+            return Finding(False, clause, better=better, is_stationary=True)
+    if bends.is_saddle:
+        return Finding(False, "it is level there, but bends the wrong way", is_stationary=True)
+    if name := _drifting_variable(site, forces):
+        return Finding(
+            False, f"the objective keeps improving, ever more slowly, as {name}", is_stationary=True
+        )
+    clause = "it passes the first- and second-order checks"
+    return Finding(True, clause, margin, forces.multipliers, forces.bound_multipliers)
+
+
+def _walker(site: Site, forces: Balance, bends: Bending, margin: float) -> Walker:
+    problem, rounding = site.problem, 8 * float(np.spacing(abs(site.point.value)))
+    held = np.zeros(len(site.values) + problem.size, dtype=bool)
+    held[forces.limits.index[bends.holding]] = True
+
+    def settle(x: Vector) -> Vector:
+        slope = problem.gradient(x) - jacobian_at(problem, x).T @ forces.multipliers
+        return x + site.scale * bends.settle(slope * site.scale)
+
+    return Walker(
+        problem,
+        site.point,
+        site.scale,
+        np.maximum(problem.constraints.violations(site.values), 1e-13 * site.row_sizes),
+        # Rounding grows with the distance walked.
+        lambda far: margin + rounding + 1e-11 * (1 + far) * site.slope + 1e-14 * (1 + far) ** 2 * bends.size,
+        held,
+        settle if len(bends.doubts) and site.hessian.shape[0] > 1 else None,
+    )
+
+
+def _with_inward_turns(site: Site, doubts: list[Vector]) -> list[Vector]:
+    """At a corner of the bounds nearly every direction points outside, so add their mirror images."""
+    x, near = site.point.x, _REACHES[1] * site.scale
+    inward = (x - site.problem.lower <= near).astype(float) - (site.problem.upper - x <= near)
+    if np.count_nonzero(inward) < 2:
+        return doubts
+    return doubts + [np.where(inward == 0, doubt, inward * np.abs(doubt)) for doubt in doubts[::2]]
+
+
+def _drifting_variable(site: Site, forces: Balance) -> str:
+    """Finds a variable on a slope too slight to show beside the others, that never levels out."""
+    problem, x, rows = site.problem, site.point.x, len(site.values)
+    reached = np.zeros(rows + problem.size)
+    reached[forces.limits.index] = 1.0
+    is_tied = (abs(site.jacobian).T @ reached[:rows] + reached[rows:]) > 0
+    sloping = np.abs(site.gradient) > 1e-4 * (abs(site.hessian) @ site.scale)
+    for variable in np.flatnonzero(sloping & ~is_tied)[:10]:
+        slope, moved = site.gradient[variable], x.copy()
+        for distance in (1e-3, 1e-2, 0.1, 1.0):
+            moved[variable] = x[variable] - np.sign(slope) * distance * max(
+                site.scale[variable], site.usual[variable]
+            )
+            ahead = problem.gradient(moved)[variable]
+            if np.sign(ahead) != np.sign(slope) and (ahead != 0 or distance < 1e-2):
+                break
+        else:
+            if problem.violation(moved) <= site.point.violation and problem.objective.gradient is not None:
+                return f"{problem.names[variable]} {'falls' if slope > 0 else 'grows'}"
+    return ""
+
+
+def _downhill(site: Site, forces: Balance, bends: Bending) -> Point | None:
+    walker = replace(_walker(site, forces, bends, 0.0), settle=None)
+    length = min(float(np.abs(bends.step).max(initial=0.0)), 1.0)
+    for fraction in (1.0, 0.1, 1e-3):
+        if better := walker.walk(bends.step, length * fraction * 4.0 ** np.arange(6)):
+            return better
+    return None

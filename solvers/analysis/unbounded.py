@@ -1,0 +1,120 @@
+"""Showing that the objective falls without limit."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from solvers.core.arrays import Vector
+from solvers.core.functions import Polynomial
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Point
+from solvers.core.verdict import Status, Verdict
+from solvers.methods.engines.highs import endless_direction
+
+_CANCELLATION = 1e-9
+# A path is followed in factors of 1000 until the numbers overflow.
+_STRIDE, _STRIDES = 1e3, 100
+_BEYOND_DOUBT = -1e100
+
+
+def judge_unbounded(
+    problem: Problem, point: Point, ending: Ending | None, better: Vector | None
+) -> Verdict | None:
+    """For a feasible point: tries the method's direction, and the likely ones."""
+    claimed = None if ending is None else ending.ray
+    polynomial = problem.objective.polynomial
+    is_exact = polynomial is not None and problem.constraints.nonlinear is None
+    for ray in _candidates(problem, point, ending, better):
+        ray = ray / np.abs(ray).max()
+        if is_exact and polynomial is not None:
+            ray = np.where(np.abs(ray) > 1e-13, ray, 0.0)
+            if _is_exact_ray(problem, polynomial, point, ray):
+                return Verdict(Status.UNBOUNDED, "no constraint blocks the way", ray=ray)
+            continue
+        if problem.has_integers and (ray != np.round(ray))[problem.integer].any():
+            continue
+        reach = max(float(np.abs(point.x).max()), 1.0)
+        outward = (point.x + reach * _STRIDE**stride * ray for stride in range(_STRIDES))
+        if _falls_for_ever(problem, point, outward):
+            return Verdict(Status.UNBOUNDED, "it was followed until the numbers overflowed", ray=ray)
+        shrinks = (ray * point.x < 0) & ~problem.integer
+        inward = (np.where(shrinks, point.x / _STRIDE**stride, point.x) for stride in range(1, _STRIDES))
+        if shrinks.any() and _falls_for_ever(problem, point, inward):
+            names = ", ".join(problem.names[variable] for variable in np.flatnonzero(shrinks)[:5])
+            return Verdict(
+                Status.UNBOUNDED, f"it was followed as {names} neared 0", ray=np.where(shrinks, ray, 0.0)
+            )
+    if claimed is not None and problem.is_linear and polynomial is not None:
+        return judge_unbounded(problem, point, None, None)
+    return None
+
+
+def _candidates(
+    problem: Problem, point: Point, ending: Ending | None, better: Vector | None
+) -> Iterator[Vector]:
+    if ending is not None and ending.ray is not None and np.isfinite(ending.ray).all() and ending.ray.any():
+        yield ending.ray
+    if problem.is_linear and ending is not None and ending.was_cut_short:
+        return
+    if (polynomial := problem.objective.polynomial) is not None and problem.constraints.nonlinear is None:
+        if (ray := endless_direction(problem, polynomial)) is not None:
+            yield ray
+        if problem.is_convex:
+            return
+    travelled = point.x - np.nan_to_num(problem.start)
+    for guess in (travelled, -problem.gradient(point.x), *(() if better is None else (better - point.x,))):
+        if np.isfinite(guess).all() and guess.any():
+            yield guess
+            # A search that runs away drags other variables a little way along.
+            yield np.round(guess / np.abs(guess).max(), 3)
+            yield np.round(guess / np.abs(guess).max())
+
+
+def _is_exact_ray(problem: Problem, objective: Polynomial, point: Point, ray: Vector) -> bool:
+    rows, size = problem.constraints, np.abs(ray)
+    change, noise = rows.matrix @ ray, _CANCELLATION * (abs(rows.matrix) @ size)
+    if (np.isfinite(rows.upper) & (change > noise)).any() or (
+        np.isfinite(rows.lower) & (change < -noise)
+    ).any():
+        return False
+    if (np.isfinite(problem.upper) & (ray > 0)).any() or (np.isfinite(problem.lower) & (ray < 0)).any():
+        return False
+    falls = objective.linear @ ray < -_CANCELLATION * (np.abs(objective.linear) @ size)
+    if objective.hessian is None:
+        return bool(falls)
+    turn, turn_noise = objective.hessian @ ray, 1e-14 * (abs(objective.hessian) @ size)
+    if ray @ turn < -size @ turn_noise:
+        return True
+    if (np.abs(turn) <= turn_noise).all():
+        return bool(falls)
+    slope = objective.gradient(point.x)
+    return bool(ray @ turn <= 0 and slope @ ray < -_CANCELLATION * (np.abs(slope) @ size))
+
+
+def _falls_for_ever(problem: Problem, point: Point, path: Iterable[Vector]) -> bool:
+    """Whether the path stays feasible, and the objective falls all along it with no sign of levelling out."""
+    value = point.value
+    drops: list[float] = []
+    for x in path:
+        problem.meter.check()
+        if not np.isfinite(x).all():
+            break
+        if (x < problem.lower).any() or (x > problem.upper).any():
+            return False
+        try:
+            lower = float(problem.objective.value(x))
+        except ArithmeticError:
+            lower = math.nan
+        violation = problem.constraints.violations(problem.rows(x)).max(initial=0.0)
+        if violation > max(point.violation, 1e-9) and (violation < math.inf or value > _BEYOND_DOUBT):
+            return False
+        if lower == -math.inf:
+            return True
+        if math.isnan(lower) or violation == math.inf:
+            return bool(drops) and value < _BEYOND_DOUBT
+        if not lower < value:
+            return False
+        drops.append(value - lower)
+        value = lower
+    return len(drops) > 10 and drops[-1] >= 0.99 * drops[len(drops) // 2]
