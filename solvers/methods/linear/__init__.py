@@ -1,10 +1,15 @@
 """Programs for linear models."""
 
 from solvers.core.method import Method
-from solvers.methods.linear import dual_simplex, revised_simplex
+from solvers.methods.linear import dantzig_wolfe, dual_simplex, duoplex, revised_simplex
 from solvers.methods.linear.program import LinearSolution
 from solvers.methods.linear.subroutine import solve_linear
 
 __all__ = ["METHODS", "LinearSolution", "solve_linear"]
 
-METHODS: tuple[Method, ...] = (revised_simplex.METHOD, dual_simplex.METHOD)
+METHODS: tuple[Method, ...] = (
+    revised_simplex.METHOD,
+    dual_simplex.METHOD,
+    duoplex.METHOD,
+    dantzig_wolfe.METHOD,
+)

@@ -1,15 +1,15 @@
 """Tells a simplex method's pivots as iterates, and its outcome as an ending, in the user's names."""
 
 from collections.abc import Generator
-from contextlib import closing
 
 from solvers.core.problem import Problem
-from solvers.core.progress import Ending, Iterate, Search, Start
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.core.verdict import Status
 from solvers.methods.linear.dual import PHASE_ONE
 from solvers.methods.linear.program import LinearProgram, LinearSolution
 from solvers.methods.linear.tableau import Pivot, Pivots, Tableau
 
+_QUIET_STEPS = 100
 _REASONS = {
     Status.OPTIMAL: "no pivot improves the objective",
     Status.INFEASIBLE: "no pivot brings the constraints nearer to being met",
@@ -23,27 +23,37 @@ def open_tableau(problem: Problem, start: Start) -> Tableau:
 
 
 def narrate(problem: Problem, tableau: Tableau, pivots: Pivots, note: str = "") -> Search:
-    """A whole search. The note comes with its first iterate."""
-    if note:
-        yield Iterate(problem.point(tableau.point()), "start", note, basis=tableau.basis())
-    status = yield from iterates(problem, tableau, pivots)
-    return ending(problem, tableau.solution(status))
-
-
-def iterates(problem: Problem, tableau: Tableau, pivots: Pivots) -> Generator[Iterate, None, Status]:
-    """One iterate a pivot. Rows beyond the problem's own are cuts, and give no basis of the problem."""
-    has_cuts = tableau.height > len(problem.constraints)
+    """A whole search, with one iterate a pivot. A note gets an iterate of its own, before them."""
     point = problem.point(tableau.point())
-    with closing(pivots):
+    if note:
+        yield Iterate(point, "start", note, basis=tableau.basis())
+    while True:
+        try:
+            pivot = next(pivots)
+        except StopIteration as stop:
+            return ending(problem, tableau.solution(stop.value))
+        if pivot.phase != PHASE_ONE:  # That phase moves only the prices.
+            point = problem.point(tableau.point())
+        yield Iterate(point, _action(problem, pivot), basis=tableau.basis())
+
+
+class Backstage:
+    """Runs a method's inner programs, with an iterate now and then so that a pause need not wait long."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+        self._steps = 0
+
+    def run(self, pivots: Pivots, action: str) -> Generator[Iterate, None, Status]:
         while True:
+            self._steps += 1
+            if self._steps % _QUIET_STEPS == 0:
+                yield Iterate(self.point, action)
             try:
-                pivot = next(pivots)
+                next(pivots)
             except StopIteration as stop:
                 status: Status = stop.value
                 return status
-            if pivot.phase != PHASE_ONE:  # That phase moves only the prices.
-                point = problem.point(tableau.point())
-            yield Iterate(point, _action(problem, pivot), basis=None if has_cuts else tableau.basis())
 
 
 def ending(problem: Problem, solution: LinearSolution) -> Ending:
@@ -70,6 +80,4 @@ def _action(problem: Problem, pivot: Pivot) -> str:
 def _name(problem: Problem, variable: int) -> str:
     """A row's name stands for its slack."""
     row = variable - problem.size
-    if row < 0:
-        return problem.names[variable]
-    return problem.constraints.names[row] if row < len(problem.constraints) else "a cut"
+    return problem.names[variable] if row < 0 else problem.constraints.names[row]

@@ -60,10 +60,8 @@ class Tableau:
         limits = nonzero_sizes(np.concatenate([self.lower, self.upper]))
         typical = min(max(limits[len(limits) // 2], 1e-4), 1.0)
         self.tolerance: Vector = np.minimum(TOLERANCE * typical, _UNSCALED_TOLERANCE / self.unit)
-        self.set_costs(program.costs)
+        self.change_costs(program.costs)
 
-        self.pivots = 0
-        self.ray: Vector | None = None
         self.contradiction: Vector | None = None
         self.basic: Indices = np.arange(self.width, self.width + self.height)
         self.x = np.zeros(len(self.unit))
@@ -74,7 +72,10 @@ class Tableau:
             self._adopt(basis)
         self.recompute()
 
-    def set_costs(self, costs: Vector) -> None:
+    def change_costs(self, costs: Vector) -> None:
+        """Begins a new search from the present basis."""
+        self.pivots = 0
+        self.ray: Vector | None = None
         scaled = costs * self.unit[: self.width]
         sizes = nonzero_sizes(scaled)
         self.cost_unit = 2.0 ** math.frexp(max(sizes[len(sizes) // 2], 1e-8 * sizes[-1]))[1]
