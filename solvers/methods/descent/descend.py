@@ -1,0 +1,136 @@
+"""The descent method of the report's 4.3.2: a rule gives the direction, and a line search the step.
+
+The first run of steps is the textbook's. When it stalls or drags on, the variables are rescaled by the
+objective's curvature and the rule starts afresh; the search ends when such a restart gains nothing.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from solvers.core.arrays import Mask, Vector
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Search, Start
+from solvers.methods.descent.advance import DescentOptions, advance, allowed_direction
+from solvers.methods.descent.terrain import Site, Terrain
+from solvers.methods.local.scales import survey
+from solvers.methods.local.supervision import supervise
+
+NO_VALUE = Ending("the objective has no value at the start", failed=True)
+
+_ITERATIONS_A_VARIABLE = 40
+_IDLE_STEPS = 3
+# A survey takes two values a variable, which is too many beside a large problem's gradients.
+_MOST_SURVEYED = 500
+
+
+class Rule(ABC):
+    """Chooses directions. `weights` are the squares of the variables' scales: all 1 until a restart."""
+
+    action = "steepest descent"
+    """What the latest direction was, for the log."""
+    knows_length = False
+    """Whether a step of 1 along the latest direction is the natural first trial."""
+
+    def __init__(self, weights: Vector, options: Any) -> None:
+        self.weights, self.options = weights, options
+
+    @abstractmethod
+    def direction(self, here: Site, held: Mask | None) -> Vector:
+        """It leaves the held variables where they are."""
+
+    @abstractmethod
+    def learn(self, before: Site, after: Site, direction: Vector) -> None:
+        """Takes in the step just made. `after` is `before` if the line search found nothing."""
+
+    def steepest(self, here: Site, held: Mask | None) -> Vector:
+        return without(held, -self.weights * here.gradient)
+
+
+def without(held: Mask | None, vector: Vector) -> Vector:
+    return vector if held is None else np.where(held, 0.0, vector)
+
+
+def descent(
+    rule: Callable[[Vector, Any], Rule], by_differences: bool = False
+) -> Callable[[Problem, Start, DescentOptions], Search]:
+    def search(problem: Problem, start: Start, options: DescentOptions) -> Search:
+        terrain = Terrain(problem, start.x, options.tolerance, by_differences)
+        return supervise(_descend(rule, terrain, start, options), problem, start, options.patience)
+
+    return search
+
+
+def _descend(
+    rule: Callable[[Vector, Any], Rule], terrain: Terrain, start: Start, options: DescentOptions
+) -> Search:
+    if start.point.value == math.inf:
+        return NO_VALUE
+    problem, here = terrain.problem, terrain.site(start.point)
+    here, stalled = yield from _run(rule(np.ones(problem.size), options), terrain, here, math.nan, options)
+    while True:
+        before = point = here.point
+        lengths, step = terrain.sizes(point.x), math.nan
+        if problem.size <= _MOST_SURVEYED:
+            found = survey(problem.value, point.x, point.value, problem.lower, problem.upper, terrain.ruler)
+            lengths, step = found.lengths, 1 / found.bend if found.bend else math.nan
+            # At a kink, or on a hilltop, the survey can see a way down that the gradient does not.
+            point = problem.point(found.lowest, found.value) if found.value < point.value else point
+        if (stalled and terrain.sharpen()) or point is not before:
+            here = terrain.site(point)
+        yield Iterate(point, "restart")
+        here, stalled = yield from _run(rule(lengths**2, options), terrain, here, step, options)
+        if not terrain.is_progress(before, here.point):
+            if not terrain.sharpen():
+                return Ending("the step fell below its tolerance", here.point)
+            here = terrain.site(here.point)
+
+
+def _run(
+    rule: Rule, terrain: Terrain, here: Site, step: float, options: DescentOptions
+) -> Generator[Iterate, None, tuple[Site, bool]]:
+    """Steps until the rule stalls (True) or has had its turn (False). The first `step` may be NaN."""
+    idle, gain = 0, 0.0
+    for _ in range(_ITERATIONS_A_VARIABLE * (terrain.problem.size + 1)):
+        direction = allowed_direction(terrain, here, partial(rule.direction, here))
+        if rule.knows_length:
+            step = 1.0
+        elif not step > 0:
+            direction, step = _first_trial(terrain, here, direction, gain)
+        there = advance(terrain, here, direction, step, options)
+        if there is not here:
+            yield Iterate(there.point, rule.action)
+        if terrain.is_progress(here.point, there.point):
+            idle, gain = 0, here.point.value - there.point.value
+        elif there is here or held_count(there) <= held_count(here):
+            idle += 2 if there is here else 1
+        if idle >= _IDLE_STEPS:
+            return there, True
+        rule.learn(here, there, direction)
+        here, step = there, math.nan
+    return here, False
+
+
+def _first_trial(terrain: Terrain, here: Site, direction: Vector, gain: float) -> tuple[Vector, float]:
+    """The direction, shortened if its slope would overflow, and a step that should gain as the last did."""
+    reach = float((np.abs(direction) / terrain.sizes(here.point.x)).max())
+    if not 0 < reach < math.inf:
+        return direction, math.nan
+    if not 1e-100 < reach < 1e100:
+        direction, reach = direction / reach, 1.0
+    slope = float(here.gradient @ direction)
+    return direction, min(2 * gain / -slope, 1 / reach) if gain and slope < 0 else 0.5 / reach
+
+
+def held_count(site: Site) -> int:
+    return 0 if site.held is None else int(site.held.sum())
+
+
+def same_face(one: Site, other: Site) -> bool:
+    if one.held is None or other.held is None:
+        return one.held is other.held
+    return bool((one.held == other.held).all())

@@ -1,0 +1,124 @@
+"""Newton's equations, with the Hessian made positive definite where it is not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+from scipy.sparse.linalg import splu
+
+from solvers.core.arrays import Dense, Mask, Matrix, Vector, dense
+from solvers.core.meter import Meter
+
+Solve: TypeAlias = Callable[[Vector], Vector]
+
+# Beyond this size eigenvalues cost too much, and a multiple of the identity is added instead.
+_MOST_FOR_EIGENVALUES = 200
+# Below this, an eigenvalue of a matrix with a unit diagonal is lost in rounding.
+_FLAT = 1e-14
+_INVERSE_ITERATIONS = 30
+
+
+@dataclass(frozen=True)
+class Curvature:
+    solve: Solve
+    """Applies the inverse of the modified Hessian."""
+    flattest: Callable[[], Vector] | None = None
+    """Gives the direction of least curvature; None if the Hessian needed no modification."""
+
+
+class Modifier:
+    """Factors one Hessian after another, and remembers the shift that the last one needed."""
+
+    def __init__(self, meter: Meter, random: np.random.Generator) -> None:
+        self._meter, self._random, self._shift = meter, random, 1e-3
+
+    def factor(self, hessian: Matrix, free: Mask, fallback: Vector) -> Curvature:
+        """For the free variables. `fallback` is a positive diagonal for those that show no curvature."""
+        matrix = _usable(hessian, free)
+        # A unit diagonal makes the modification independent of the variables' scales.
+        diagonal = np.abs(matrix.diagonal())
+        scale = np.where(diagonal > _FLAT * fallback[free], diagonal, fallback[free]) ** -0.5
+        if isinstance(matrix, np.ndarray):
+            scaled = self._modified(scale[:, None] * matrix * scale)
+        else:
+            scaled = self._modified(
+                scipy.sparse.diags_array(scale) @ matrix @ scipy.sparse.diags_array(scale)
+            )
+
+        def widened(vector: Vector) -> Vector:
+            whole = np.zeros(len(free))
+            whole[free] = scale * vector
+            return whole
+
+        flattest = scaled.flattest
+        return Curvature(
+            lambda vector: widened(scaled.solve(scale * vector[free])),
+            None if flattest is None else lambda: widened(flattest()),
+        )
+
+    def _modified(self, matrix: Matrix) -> Curvature:
+        if solve := _positive_definite(matrix, 0.0):
+            return Curvature(solve)
+        if matrix.shape[0] <= _MOST_FOR_EIGENVALUES:
+            return self._by_eigenvalues(dense(matrix))
+        self._shift = max(self._shift / 16, 100 * _FLAT)
+        while _positive_definite(matrix, self._shift) is None:
+            self._meter.check()
+            self._shift *= 4
+            if self._shift == np.inf:
+                raise FloatingPointError("no shift makes the Hessian positive definite")
+        # The first shift that works may leave the matrix all but singular.
+        shifted = _positive_definite(matrix, 2 * self._shift)
+        assert shifted is not None
+        return Curvature(shifted, lambda: self._inverse_iteration(shifted, matrix.shape[0]))
+
+    def _by_eigenvalues(self, matrix: Dense) -> Curvature:
+        """Negative curvature is turned positive, so that the step runs down from a saddle, not up to it."""
+        values, vectors = np.linalg.eigh(matrix)
+        modified = np.maximum(np.abs(values), _FLAT * max(float(values[-1]), 1.0))
+        # A random mixture leaves a saddle in all its falling directions at once.
+        lowest = vectors[:, values <= max(values[0] / 2, values[0] + _FLAT)]
+        return Curvature(
+            lambda vector: vectors @ (vector @ vectors / modified),
+            lambda: lowest @ self._random.standard_normal(lowest.shape[1]),
+        )
+
+    def _inverse_iteration(self, solve: Solve, size: int) -> Vector:
+        vector = self._random.standard_normal(size)
+        for _ in range(_INVERSE_ITERATIONS):
+            vector = solve(vector / np.abs(vector).max())
+        return vector
+
+
+def _usable(hessian: Matrix, free: Mask) -> Matrix:
+    """The free variables' part with zeros for what is not finite; dense unless it is large and sparse."""
+    size = len(free)
+    if isinstance(hessian, np.ndarray) or size <= _MOST_FOR_EIGENVALUES or hessian.nnz > size * size / 4:
+        part = dense(hessian) if free.all() else dense(hessian)[np.ix_(free, free)]
+        return np.where(np.isfinite(part), part, 0.0)
+    part = hessian.copy() if free.all() else hessian[free][:, free]
+    part.data[~np.isfinite(part.data)] = 0.0
+    return part
+
+
+def _positive_definite(matrix: Matrix, shift: float) -> Solve | None:
+    """Solves with `matrix + shift * I`; None unless that is safely positive definite."""
+    size = matrix.shape[0]
+    if isinstance(matrix, np.ndarray):
+        factor, failed = scipy.linalg.lapack.dpotrf(matrix + shift * np.eye(size) if shift else matrix)
+        if failed or not factor.diagonal().min() ** 2 > _FLAT:
+            return None
+        return lambda vector: scipy.linalg.lapack.dpotrs(factor, vector)[0]
+    shifted = scipy.sparse.csc_array(matrix + shift * scipy.sparse.eye_array(size))
+    if not shifted.diagonal().min() > 0:
+        return None
+    try:
+        # With pivots kept on the diagonal this is L D L', and D has the signs of the eigenvalues.
+        lu = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return None
+    is_positive = np.array_equal(lu.perm_r, lu.perm_c) and lu.U.diagonal().min() > _FLAT
+    return lu.solve if is_positive else None

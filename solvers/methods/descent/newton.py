@@ -1,0 +1,131 @@
+"""MINIM: Newton's method, with the Hessian modified where it is not positive definite."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.arrays import Mask, Vector
+from solvers.core.method import Family, Method, Takes
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Search, Start
+from solvers.methods.descent.advance import DescentOptions, advance, allowed_direction, wolfe_slope_option
+from solvers.methods.descent.descend import NO_VALUE, held_count, without
+from solvers.methods.descent.modified_hessian import Curvature, Modifier
+from solvers.methods.descent.terrain import Site, Terrain
+from solvers.methods.local.scales import ROUNDING
+from solvers.methods.local.supervision import patience_option, supervise
+
+# Where the Hessian is nearly singular the step is huge; the first trial goes at most this many sizes.
+_LONGEST_TRIAL = 10.0
+
+
+@dataclass(frozen=True)
+class Options(DescentOptions):
+    wolfe_slope: float = wolfe_slope_option(0.9)
+    patience: int = patience_option(200)
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    return supervise(_newton(problem, start, options), problem, start, options.patience)
+
+
+def _newton(problem: Problem, start: Start, options: Options) -> Search:
+    if start.point.value == math.inf:
+        return NO_VALUE
+    terrain, modifier = Terrain(problem, start.x, options.tolerance), Modifier(problem.meter, start.random)
+    terrain.sharpen()
+    here = terrain.site(start.point)
+    while here.held is None or not here.held.all():
+        before, model = here, _Model(terrain, here, modifier)
+        direction = allowed_direction(terrain, here, model.direction)
+        reach = float((np.abs(direction) / terrain.sizes(here.point.x)).max())
+        is_convex = model.curvature.flattest is None
+        is_last = _is_spent(terrain, here, direction)
+        if is_last:
+            # The line search could not tell a gain from rounding, but the step still sharpens the point.
+            point = problem.point(here.point.x + direction) if reach > ROUNDING else here.point
+            here = (
+                terrain.site(point) if point is not here.point and point.value <= here.point.value else here
+            )
+        else:
+            step = 1.0 if is_convex and problem.objective.polynomial else min(1.0, _LONGEST_TRIAL / reach)
+            here = advance(terrain, here, direction, step, options)
+        if here is not before:
+            yield Iterate(here.point, "Newton step" if is_convex else "modified Newton step")
+        if terrain.is_progress(before.point, here.point) or held_count(here) > held_count(before):
+            continue
+        stalled, action = here, "steepest descent"
+        if not is_last or model.held is not before.held:
+            here = _steepest(terrain, stalled, options)
+        if not terrain.is_progress(stalled.point, here.point):
+            here, action = _off_the_saddle(terrain, here, model), "negative curvature"
+        if not terrain.is_progress(stalled.point, here.point):
+            return Ending("the step fell below its tolerance", here.point)
+        yield Iterate(here.point, action)
+    return Ending("the gradient presses every variable against a bound", here.point)
+
+
+class _Model:
+    """The quadratic model at one site. `curvature` covers the variables that the gradient leaves free."""
+
+    def __init__(self, terrain: Terrain, here: Site, modifier: Modifier) -> None:
+        self._hessian, self._modifier = terrain.problem.hessian(here.point.x), modifier
+        self._downhill, self.held = -here.gradient, here.held
+        sizes = terrain.sizes(here.point.x)
+        # A variable without curvature is sent about as far as its own size.
+        falls = np.abs(here.gradient) * sizes
+        self._fallback = np.where(falls > 0, falls, falls.max() or abs(here.point.value) or 1.0) / sizes**2
+        self.curvature = self._factor(here.held)
+
+    def direction(self, held: Mask | None) -> Vector:
+        curvature = self.curvature if held is self.held else self._factor(held)
+        self.held = held
+        return curvature.solve(self._downhill)
+
+    def _factor(self, held: Mask | None) -> Curvature:
+        free = np.ones(len(self._downhill), dtype=bool) if held is None else ~held
+        return self._modifier.factor(self._hessian, free, self._fallback)
+
+
+def _is_spent(terrain: Terrain, here: Site, direction: Vector) -> bool:
+    is_unseen = abs(here.gradient @ direction) <= ROUNDING * abs(here.point.value)
+    return bool(is_unseen) or terrain.ruler.is_negligible(direction, here.point.x)
+
+
+def _steepest(terrain: Terrain, here: Site, options: Options) -> Site:
+    """For where the Hessian misleads, as it does at a kink."""
+    sizes = terrain.sizes(here.point.x)
+    downhill = -here.free_gradient * sizes
+    return advance(terrain, here, sizes * downhill / np.abs(downhill).max(), 1e-3, options)
+
+
+def _off_the_saddle(terrain: Terrain, here: Site, model: _Model) -> Site:
+    """Looks both ways along the least curvature, which also finds the way off an inflection."""
+    if model.curvature.flattest is None:
+        return here
+    x, direction = here.point.x, model.curvature.flattest()
+    direction = direction / (np.abs(direction) / terrain.sizes(x)).max()
+    ways = [without(terrain.blocked(x, way), way) for way in (direction, -direction)]
+    if terrain.problem.has_bounds:
+        # From a corner, only a direction that leads inwards in every variable can be followed.
+        inward = np.where(x <= terrain.problem.lower, np.abs(direction), direction)
+        ways.append(np.where(x >= terrain.problem.upper, -np.abs(direction), inward))
+    for step in (0.5, 0.05, 5e-3, 5e-4, 5e-6):
+        for way in ways:
+            if way.any() and terrain.is_progress(here.point, trial := terrain.problem.point(x + step * way)):
+                return terrain.site(trial)
+    return here
+
+
+METHOD = Method(
+    "MINIM",
+    Family.DESCENT,
+    "Newton's method with a modified Hessian",
+    "Smooth formulas, however badly scaled: the fewest iterations, and sparse for thousands of variables.",
+    search,
+    Options,
+    aliases=("newton",),
+    takes=Takes.BOUNDS,
+    derivatives=2,
+)
