@@ -105,6 +105,14 @@ class Tableau:
         row: Vector = self.factors.transposed @ self.factors.inverse_row(position)
         return row
 
+    def refined_row(self, position: int) -> Vector:
+        """The same to nearly the last digit."""
+        row = self.row(position)
+        residual = row[self.basic]
+        residual[position] -= 1.0
+        row -= self.factors.transposed @ self.factors.solve_transposed(residual)
+        return row
+
     def breaches(self) -> Vector:
         """How far each basic variable lies above its upper bound or (negative) below its lower one."""
         basic = self.basic

@@ -149,3 +149,18 @@ def proved_bound(program, costs, multipliers):
     noise = 1e-9 * max(np.abs(costs).max(), (np.abs(multipliers) * sizes).max(initial=0.0))
     from_rows = least_sum(multipliers, program.row_lower, program.row_upper, noise / np.maximum(sizes, 1e-9))
     return from_rows + least_sum(costs - multipliers @ matrix, program.lower, program.upper, noise)
+
+
+def random_whole_program(seed, mixed, size=5):
+    """A small program and its whole numbers. Some have no point, no limit, free variables or decimals."""
+    random = np.random.default_rng([seed, mixed])
+    height, width = random.integers(1, size), random.integers(2, size + 1)
+    matrix = random.integers(-6, 10, (height, width)) * (random.random((height, width)) < 0.8)
+    matrix = matrix / random.choice([1, 1, 2, 10], (height, 1))
+    inside = random.uniform(0, 4, width).round(seed % 2)
+    row_lower, row_upper = _limits(random, (matrix @ inside).round(2), 0.25, 0.4)
+    lower, upper = _limits(random, inside.round(), 0.2, 0.3 if seed % 4 == 0 else 0.0)
+    integer = random.random(width) < (0.6 if mixed else 1.0)
+    integer[0] = True
+    costs = random.integers(-9, 10, width) / random.choice([1, 1, 4, 10])
+    return LinearProgram(costs, matrix, row_lower, row_upper, lower, upper), integer
