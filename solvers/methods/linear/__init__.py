@@ -1,7 +1,7 @@
 """Programs for linear models."""
 
 from solvers.core.method import Method
-from solvers.methods.linear import dantzig_wolfe, dual_simplex, duoplex, revised_simplex
+from solvers.methods.linear import dantzig_wolfe, dual_simplex, duoplex, revised_simplex, sense
 from solvers.methods.linear.program import LinearSolution
 from solvers.methods.linear.subroutine import solve_linear
 
@@ -12,4 +12,5 @@ METHODS: tuple[Method, ...] = (
     dual_simplex.METHOD,
     duoplex.METHOD,
     dantzig_wolfe.METHOD,
+    sense.METHOD,
 )

@@ -1,6 +1,8 @@
 """The columns `[A, -I]` of a scaled program, and solves with the basis that some of them form."""
 
+import copy
 from abc import ABC, abstractmethod
+from typing import Self
 
 import numpy as np
 from scipy.linalg.blas import dger
@@ -27,6 +29,9 @@ class Factors(ABC):
     def is_worn(self) -> bool:
         """Whether it is time to factorize afresh."""
         return self.updates >= _MOST_UPDATES
+
+    @abstractmethod
+    def copy(self) -> Self: ...
 
     @abstractmethod
     def factorize(self, basic: Indices) -> bool:
@@ -77,6 +82,11 @@ class DenseInverse(Factors):
         self.matrix, self.transposed = matrix, matrix.T
         self._inverse: Dense = matrix[:, matrix.shape[1] - len(matrix) :].copy(order="F")
 
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin._inverse = self._inverse.copy(order="F")
+        return twin
+
     def factorize(self, basic: Indices) -> bool:
         try:
             inverse = np.linalg.inv(self.transposed[basic]).T
@@ -120,6 +130,12 @@ class SparseLU(Factors):
         self._lu = splu(matrix[:, width - self._height :])
         self._etas = np.empty((self._height, _MOST_UPDATES), order="F")
         self._positions = np.empty(_MOST_UPDATES, dtype=np.intp)
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin._etas, twin._positions = np.empty_like(self._etas), self._positions.copy()
+        twin._etas[:, : self.updates] = self._etas[:, : self.updates]
+        return twin
 
     def factorize(self, basic: Indices) -> bool:
         basis = self._columns[:, basic]

@@ -67,7 +67,7 @@ class Primal:
                 ):
                     return Status.INFEASIBLE
                 self._choose_phase()
-            elif not (yield from self._move_to_vertex()):
+            elif not (yield from self.move_to_vertex()):
                 return Status.OPTIMAL
         return Status.NOT_FOUND
 
@@ -242,7 +242,7 @@ class Primal:
         self.stalled = 0
         self._choose_phase()
 
-    def _move_to_vertex(self) -> Generator[Pivot, None, bool]:
+    def move_to_vertex(self) -> Generator[Pivot, None, bool]:
         """Moves each nonbasic variable that is between its bounds to its nearest stop. True if any moved."""
         tableau, moved = self.tableau, False
         for variable in (tableau.can_rise * tableau.can_fall).nonzero()[0].tolist():

@@ -1,5 +1,8 @@
 """The state that the simplex methods share: a scaled program, a basis, and the values of the variables."""
 
+from __future__ import annotations
+
+import copy
 import math
 from collections.abc import Generator
 from typing import NamedTuple, TypeAlias
@@ -71,6 +74,14 @@ class Tableau:
         if basis is not None and len(basis.at_upper) == len(self.x):
             self._adopt(basis)
         self.recompute()
+
+    def copy(self) -> Tableau:
+        """One that can pivot, and change its bounds, without disturbing this one."""
+        twin = copy.copy(self)
+        twin.factors, twin.basic, twin.x = self.factors.copy(), self.basic.copy(), self.x.copy()
+        twin.lower, twin.upper = self.lower.copy(), self.upper.copy()
+        twin.can_rise, twin.can_fall = self.can_rise.copy(), self.can_fall.copy()
+        return twin
 
     def change_costs(self, costs: Vector) -> None:
         """Begins a new search from the present basis."""

@@ -6,11 +6,14 @@ import highspy
 import numpy as np
 from scipy.sparse import block_diag, csc_array
 
+import solvers
 from solvers.core.arrays import dense, sparse
 from solvers.core.constraints import Constraints
 from solvers.core.functions import Function
 from solvers.core.problem import Problem
+from solvers.core.run import Run
 from solvers.methods.linear.program import LinearProgram
+from solvers.model.model import Model, Source
 
 KINDS = ("plain", "degenerate", "redundant", "free", "infeasible", "unbounded", "scaled", "tall", "blocks")
 
@@ -164,3 +167,14 @@ def random_whole_program(seed, mixed, size=5):
     integer[0] = True
     costs = random.integers(-9, 10, width) / random.choice([1, 1, 4, 10])
     return LinearProgram(costs, matrix, row_lower, row_upper, lower, upper), integer
+
+
+def solved(problem, method, **settings):
+    """Through the public function, so that the checker's verdict is part of the result."""
+    return solvers.solve(Model(Source(""), problem), method, **settings)
+
+
+def ended(problem, method, options=None):
+    """A run that has been stepped to its end, and its iterates."""
+    run = Run(problem, method, options)
+    return run, list(iter(run.step, None))
