@@ -1,1 +1,6 @@
-"""Methods that choose and combine other methods."""
+"""Methods that direct other methods: the flowchart, `auto`, goals and priorities, whole numbers."""
+
+from solvers.core.method import Method
+from solvers.strategy import auto
+
+METHODS: tuple[Method, ...] = (auto.METHOD,)

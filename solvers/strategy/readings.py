@@ -6,13 +6,16 @@ import numpy as np
 
 from solvers.core.functions import Degree
 from solvers.core.problem import Problem
+from solvers.methods.linear.blocks import find_blocks
 
 # Beyond these sizes, dense linear algebra costs more than sparse, and pivots are too many to watch.
 _DENSE_VARIABLES = 150
 _DENSE_ENTRIES = 100_000
 _WATCHABLE_ROWS_AND_COLUMNS = 200
+LARGEST_ACTIVE_SET = 1000
 _TALL_RATIO = 4
 _FEWEST_ROWS_FOR_A_PATTERN = 20
+_MOST_LINKING = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,9 @@ def scale(problem: Problem) -> Reading:
     rows, size = len(problem.constraints), f"it has {dimensions(problem)}"
     if rows >= max(_FEWEST_ROWS_FOR_A_PATTERN, _TALL_RATIO * problem.size):
         return Reading("tall", size)
+    blocks = find_blocks(problem) if rows >= _FEWEST_ROWS_FOR_A_PATTERN else None
+    if blocks is not None and len(blocks.linking) <= _MOST_LINKING * rows:
+        return Reading("blocks", f"it falls into {blocks.describe(problem.constraints.names)}")
     return Reading("ordinary" if is_watchable(problem) else "large", size)
 
 

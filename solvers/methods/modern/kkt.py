@@ -1,0 +1,117 @@
+"""The linear system of a Newton step under constraints, dense or sparse:
+
+[ H + diag(above)   J'        ] [ step       ]   [ top    ]
+[ J                 -below I  ] [ multiplier ] = [ bottom ]
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from solvers.core.arrays import Matrix, Vector, dense, sparse
+
+LARGEST_DENSE = 250
+# The sparse factorization never pivots, so both diagonals must be kept off zero. Refinement undoes that.
+_SPARSE_GUARD = 1e-9
+_REFINEMENTS = 4
+
+
+class System:
+    def __init__(self, hessian: Matrix | None, jacobian: Matrix, above: Vector, below: float) -> None:
+        self._rows, self._size = jacobian.shape
+        diagonal = np.concatenate([above, np.full(self._rows, -below)])
+        is_full = isinstance(hessian, np.ndarray) and np.count_nonzero(hessian) > len(diagonal) ** 2 / 10
+        factor = self._factor_dense if is_full or len(diagonal) <= LARGEST_DENSE else self._factor_sparse
+        self._matrix: Matrix
+        self._solve: Callable[[Vector], Vector] | None = None
+        self._count_negative: Callable[[], int] = lambda: -1
+        factor(hessian, jacobian, diagonal)
+
+    @property
+    def is_solvable(self) -> bool:
+        return self._solve is not None
+
+    @cached_property
+    def curves_upward(self) -> bool:
+        """Whether H is positive definite along the constraints, so that the step leads to a minimum."""
+        return self.is_solvable and self._count_negative() == self._rows
+
+    def solve(self, top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
+        assert self._solve is not None
+        wanted = np.concatenate([top, bottom])
+        solution = self._solve(wanted)
+        error = wanted - self._matrix @ solution
+        for _ in range(_REFINEMENTS):
+            if np.abs(error).max(initial=0.0) <= 1e-13 * np.abs(wanted).max(initial=0.0):
+                break
+            refined = solution + self._solve(error)
+            remaining = wanted - self._matrix @ refined
+            if not np.abs(remaining).max() < np.abs(error).max():
+                break
+            solution, error = refined, remaining
+        return solution[: self._size], solution[self._size :]
+
+    def _factor_dense(self, hessian: Matrix | None, jacobian: Matrix, diagonal: Vector) -> None:
+        size = self._size
+        self._matrix = matrix = np.diag(diagonal)
+        if hessian is not None:
+            matrix[: hessian.shape[0], : hessian.shape[0]] += dense(hessian)
+        matrix[size:, :size] = dense(jacobian)
+        matrix[:size, size:] = matrix[size:, :size].T
+        if not (len(matrix) and np.isfinite(matrix).all()):
+            return
+        factors, pivots, info = lapack.dsytrf(matrix, lower=1, lwork=64 * len(matrix))
+        if info == 0:
+            self._solve = lambda wanted: lapack.dsytrs(factors, pivots, wanted, lower=1)[0]
+            # Each 2 by 2 pivot, marked by two negative entries, has one eigenvalue of either sign.
+            self._count_negative = lambda: int(
+                (factors.diagonal()[pivots > 0] < 0).sum() + (pivots < 0).sum() // 2
+            )
+
+    def _factor_sparse(self, hessian: Matrix | None, jacobian: Matrix, diagonal: Vector) -> None:
+        total, slopes = len(diagonal), sparse(jacobian).tocoo()
+        every = np.arange(total)
+        parts = [
+            (diagonal, every, every),
+            (slopes.data, slopes.row + self._size, slopes.col),
+            (slopes.data, slopes.col, slopes.row + self._size),
+        ]
+        if hessian is not None:
+            curves = sparse(hessian).tocoo()
+            parts.append((curves.data, curves.row, curves.col))
+        values, rows, columns = (np.concatenate(part) for part in zip(*parts, strict=True))
+        if not np.isfinite(values).all():
+            return
+        self._matrix = scipy.sparse.csc_array((values, (rows, columns)), shape=(total, total))
+        guarded = self._matrix + scipy.sparse.diags_array(np.where(every < self._size, 1, -1) * _SPARSE_GUARD)
+        # Minimum degree takes quadratic time over a full row, which COLAMD sets aside.
+        has_full_row = np.diff(self._matrix.indptr).max() > 10 * np.sqrt(total)
+        try:
+            factors = splu(
+                guarded.tocsc(),
+                permc_spec="COLAMD" if has_full_row else "MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.0,
+                options={"SymmetricMode": True},
+            )
+        except RuntimeError:
+            return
+        self._solve = factors.solve
+        if np.array_equal(factors.perm_r, factors.perm_c):
+            self._count_negative = lambda: int((factors.U.diagonal() < 0).sum())
+
+
+def convexified(
+    hessian: Matrix, jacobian: Matrix, above: Vector, below: float, first_shift: float, most: float = 1e30
+) -> tuple[System | None, float]:
+    """The system with its Hessian shifted just enough to curve upward, and that shift."""
+    shift = 0.0
+    while shift <= most:
+        system = System(hessian, jacobian, above + shift, below)
+        if system.curves_upward:
+            return system, shift
+        shift = 8 * shift if shift else first_shift
+    return None, shift

@@ -1,0 +1,126 @@
+"""The Levenberg-Marquardt method for sums of squares, with Moré's scaling (1978) and with bounds.
+
+A poor step is bent along the valley before it is given up, as in geodesic acceleration (Transtrum and
+Sethna, 2012); the curvature comes from the failed trial itself.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from solvers.core.arrays import Matrix, Vector, dense
+from solvers.core.method import Family, Method, Takes
+from solvers.core.options import option
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.modern.kkt import System
+from solvers.methods.modern.matrices import cleaned, column_norms, rescaled
+
+Solver: TypeAlias = Callable[[Vector], Vector]
+
+_LEAST_DAMPING = 1e-24
+_MOST_DAMPING = 1e30
+_LARGEST_SVD = 3e7
+_LARGEST_BEND = 0.5
+
+
+@dataclass(frozen=True)
+class Options:
+    damping: float = option(1e-3, "The first damping: more makes the first steps shorter.", above=0)
+    tolerance: float = option(1e-15, "Stop when a step promises less than this share.", above=0, below=1)
+    iterations: int = option(5000, "The method's own limit on iterations.", at_least=1)
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    assert problem.objective.squares is not None
+    offset = problem.objective.squares.offset
+    x, residuals = start.x, problem.residuals(start.x)
+    total = float(residuals @ residuals)
+    if not np.isfinite(total):
+        return Ending("the objective has no value at the start", failed=True)
+    damping, scale = options.damping, np.zeros(problem.size)
+    for _ in range(options.iterations):
+        if total == 0:
+            return Ending("every residual is zero")
+        jacobian = cleaned(problem.residual_jacobian(x))
+        # Remembering past slopes keeps a parameter from running off where it has ceased to matter.
+        scale = np.maximum(0.7 * scale, column_norms(jacobian))
+        slope = jacobian.T @ residuals
+        held = ((x <= problem.lower) & (slope >= 0)) | ((x >= problem.upper) & (slope <= 0)) | (scale == 0)
+        damped = _damped_solver(jacobian, np.where(held, 0.0, 1 / scale))
+        growth, has_failed = 2.0, False
+        while True:
+            solve = damped(damping)
+            step = solve(residuals)
+            trial = problem.clip(x + step)
+            change = jacobian @ (trial - x)
+            promised = -float(change @ (2 * residuals + change))
+            if promised > options.tolerance * total:
+                reached = problem.residuals(trial)
+                if not total - reached @ reached > promised / 2:
+                    bend = solve(reached - residuals - change)
+                    if np.linalg.norm(scale * bend) < _LARGEST_BEND * np.linalg.norm(scale * step):
+                        bent = problem.clip(trial + bend)
+                        if (other := problem.residuals(bent)) @ other < reached @ reached:
+                            trial, reached = bent, other
+                gain = (total - float(reached @ reached)) / promised
+                if gain > 1e-4:
+                    break
+            elif np.array_equal(trial, x + step) or np.array_equal(trial, x):
+                if has_failed or damping <= _LEAST_DAMPING:
+                    return Ending("no step promises a further fall")
+                damping *= 1e-4
+                continue
+            if damping > _MOST_DAMPING:
+                return Ending("no step lowers the sum, however short")
+            damping, growth, has_failed = damping * growth, 2 * growth, True
+        damping = max(damping * max(0.1, 1 - (2 * min(gain, 1.0) - 1) ** 3), _LEAST_DAMPING)
+        x, residuals, total = trial, reached, float(reached @ reached)
+        yield Iterate(Point(x, offset + total), "damped Gauss-Newton step")
+    return Ending("its limit on iterations was reached")
+
+
+def _damped_solver(jacobian: Matrix, unit: Vector) -> Callable[[float], Solver]:
+    """For a damping d, the map from r to the step p that minimizes `|r + J p|^2 + d |p / unit|^2`."""
+    rows, size = jacobian.shape
+    scaled = rescaled(jacobian, None, unit)
+    if rows * size * min(rows, size) <= _LARGEST_SVD:
+        left, singular, right = np.linalg.svd(dense(scaled), full_matrices=False)
+        singular[singular < 1e-15 * singular.max(initial=0.0)] = 0.0
+        return lambda damping: lambda r: -unit * ((singular / (singular**2 + damping) * (r @ left)) @ right)
+    # The normal equations are smaller, unless a residual that holds most variables fills them.
+    is_wide = not isinstance(scaled, np.ndarray) and np.diff(scaled.indptr).max() ** 2 > 100 * scaled.nnz
+    normal = None if is_wide else scaled.T @ scaled
+
+    def solver(damping: float) -> Solver:
+        above = np.full(size, max(damping, 1e-14))
+        if normal is None:
+            system = System(None, scaled, above, 1.0)
+        else:
+            system = System(normal, np.empty((0, size)), above, 0.0)
+        if not system.is_solvable:
+            return lambda r: np.full(size, np.nan)
+        if normal is None:
+            return lambda r: unit * system.solve(np.zeros(size), -r)[0]
+        return lambda r: unit * system.solve(-(scaled.T @ r), np.empty(0))[0]
+
+    return solver
+
+
+def _obstacle(problem: Problem) -> str:
+    return "" if problem.objective.squares else "an objective that is not a sum of squares"
+
+
+METHOD = Method(
+    "Levenberg-Marquardt",
+    Family.MODERN,
+    "damped Gauss-Newton steps for a sum of squares",
+    "Curve fits and other sums of squares of any size, with bounds but no other constraints.",
+    search,
+    Options,
+    takes=Takes.BOUNDS,
+    derivatives=1,
+    further_obstacle=_obstacle,
+)

@@ -1,0 +1,46 @@
+"""Where to look for minima: in the bounds where there are any, and else around a point, near and far."""
+
+import numpy as np
+
+from solvers.core.arrays import Dense, Vector
+from solvers.core.problem import Problem
+
+# A box this much wider than the values in it was only meant to keep the variable finite.
+_LOOSE = 1e3
+
+
+class Region:
+    def __init__(self, problem: Problem, centre: Vector, typical: Vector | None = None) -> None:
+        self._lower, self._upper, self._centre = problem.lower, problem.upper, centre
+        self._typical = np.maximum(np.abs(centre), 1.0) if typical is None else typical
+        width = problem.upper - problem.lower
+        self._boxed = np.isfinite(width)
+        self._loose = self._boxed & (width > _LOOSE * self._typical)
+        self.is_boxed = bool(self._boxed.all())
+        self.width: Vector = np.where(self._boxed, width, 10 * self._typical)
+        """How far each variable ranges."""
+
+    def sample(self, random: np.random.Generator, count: int) -> Dense:
+        """A Latin hypercube in the box; without one, points at every order of magnitude."""
+        shape = (count, len(self._centre))
+        strata = (np.argsort(random.random(shape), axis=0) + random.random(shape)) / count
+        spread = self._lower + strata * self.width
+        in_box = self._boxed & ~(self._loose & (random.random((count, 1)) < 0.5))
+        return spread if in_box.all() else np.where(in_box, spread, self._scatter(random, shape))
+
+    def fold(self, x: Vector) -> Vector:
+        """Mirrors a point in the bounds that it has crossed."""
+        mirrored = 2 * np.clip(x, self._lower, self._upper) - x
+        return np.asarray(np.clip(mirrored, self._lower, self._upper))
+
+    def _scatter(self, random: np.random.Generator, shape: tuple[int, int]) -> Dense:
+        column = (shape[0], 1)
+        reach = 10 ** np.where(
+            random.random(column) < 0.8, random.uniform(-0.5, 1.2, column), random.uniform(1.2, 3, column)
+        )
+        shifted = self._centre + reach * self._typical * random.standard_normal(shape)
+        # Each variable at a magnitude of its own, mostly keeping its sign: rates, widths and the like.
+        signs = np.where(self._centre < 0, -1, 1) * np.where(random.random(shape) < 0.85, 1, -1)
+        decades = random.uniform(0.3, 2.5, column) * random.standard_normal(shape)
+        stretched = signs * self._typical * 10 ** np.clip(decades, -7, 5)
+        return self.fold(np.where(random.random(column) < 0.5, shifted, stretched))

@@ -1,0 +1,97 @@
+"""A point with the checker's verdict on it: what passes between the stages of `auto`."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from solvers.analysis.checker import judge
+from solvers.core.follow import translate
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Point
+from solvers.core.verdict import Status, Verdict
+
+T = TypeVar("T")
+
+# The checker confirms a value to six digits; a lead of less than this says nothing.
+_SAME_VALUE = 1e-8
+
+
+@dataclass(frozen=True)
+class Answer:
+    point: Point
+    verdict: Verdict
+    method: str
+    evidence: Ending
+    """What the checker was given, and needs again for the final verdict."""
+
+    @property
+    def is_confirmed(self) -> bool:
+        return self.verdict.status.is_optimum
+
+    @property
+    def is_final(self) -> bool:
+        """Whether it is proved that further search is useless."""
+        return self.verdict.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.verdict.status not in (Status.INFEASIBLE, Status.NOT_FOUND)
+
+    def improves_on(self, other: "Answer", noise: float = 0.0) -> bool:
+        """A confirmed answer gives way only to one that is clearly better, and not by leaning on a limit."""
+        if self.is_final or other.is_final:
+            return not other.is_final
+        if self.is_feasible != other.is_feasible:
+            return self.is_feasible
+        if not self.is_feasible:
+            return self.point.beats(other.point)
+        lead, margin = other.point.value - self.point.value, noise + _SAME_VALUE * abs(other.point.value)
+        if self.is_confirmed and not other.is_confirmed:
+            return lead >= -100 * margin or other.point.violation > max(self.point.violation, 1e-12)
+        if other.is_confirmed and not self.is_confirmed:
+            return lead > 100 * margin and self.point.violation <= max(other.point.violation, 1e-12)
+        return lead > margin
+
+    def ending(self, reason: str = "") -> Ending:
+        ray = self.verdict.ray if self.verdict.status is Status.UNBOUNDED else None
+        return replace(self.evidence, reason=reason or self.evidence.reason, point=self.point, ray=ray)
+
+
+Solving: TypeAlias = Generator[Iterate, None, Answer]
+
+
+def checked(problem: Problem, point: Point, method: str, evidence: Ending) -> Answer:
+    if evidence.was_cut_short:
+        # A limit that `auto` set on one stage is not a limit of the run.
+        evidence = replace(evidence, reason=f"{method} used up its share of the work")
+    try:
+        verdict = judge(problem, point, evidence, explain=False)
+    except (np.linalg.LinAlgError, ArithmeticError):
+        status = Status.FEASIBLE if point.is_feasible else Status.NOT_FOUND
+        verdict = Verdict(status, "the numbers were too extreme to check")
+    return Answer(point, verdict, method, evidence)
+
+
+def shown_value(problem: Problem, point: Point) -> str:
+    return f"{problem.sign * point.value + 0.0:.8g}"
+
+
+def announced(problem: Problem, answer: Answer, note: str = "") -> Iterate:
+    """The iterate that makes a confirmed answer the run's best."""
+    found = f"reached {shown_value(problem, answer.point)}" if problem.objectives else "met the constraints"
+    note = note or f"{answer.method} {found}, and the check confirmed it."
+    return Iterate(answer.point, "checked", note, answer.method, answer.evidence.basis, checked=True)
+
+
+def refused(answer: Answer, then: str) -> Iterate:
+    """The iterate that says why `auto` goes on."""
+    why = answer.verdict.finding if answer.is_feasible else "it breaks a constraint"
+    note = f"The check did not confirm {answer.method}'s point: {why}. {then}"
+    return Iterate(answer.point, "not confirmed", note, answer.method)
+
+
+def behind(waiting: Iterate, search: Generator[Iterate, None, T]) -> Generator[Iterate, None, T]:
+    """Runs a search whose points are not the run's concern, yielding `waiting` so that it can be paused."""
+    return translate(search, lambda _: replace(waiting))

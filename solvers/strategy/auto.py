@@ -1,0 +1,69 @@
+"""`auto`: follows the problem's plan, checks the answer, and looks further unless it is proved."""
+
+from dataclasses import dataclass, replace
+
+from solvers.core.follow import start_at, translate
+from solvers.core.method import Family, Method, Takes
+from solvers.core.options import option
+from solvers.core.problem import Problem, Reformulation
+from solvers.core.progress import Ending, Search, Start
+from solvers.strategy.answer import announced
+from solvers.strategy.effort import EFFORTS
+from solvers.strategy.equations import solve_equations
+from solvers.strategy.global_phase import look_further
+from solvers.strategy.goals import ranked_search
+from solvers.strategy.local import projected, rewritten, settle
+from solvers.strategy.plan import Kind, kind_of
+from solvers.strategy.whole_numbers import solve_whole_numbers
+
+
+@dataclass(frozen=True)
+class Options:
+    effort: str = option("normal", "How long to look for better minima.", choices=tuple(EFFORTS))
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    kind, effort = kind_of(problem), EFFORTS[options.effort]
+    if kind is Kind.RANKED:
+        same_effort = replace(METHOD, search=lambda part, begin, _: search(part, begin, options))
+        return (yield from ranked_search(problem, start, lambda _: same_effort))
+    if problem.has_integers and (smooth := rewritten(problem)):
+        return (yield from _without_kinks(problem, smooth, start, options))
+    if problem.has_integers:
+        answer = yield from solve_whole_numbers(problem, start, effort)
+    elif kind is Kind.EQUATIONS:
+        answer = yield from solve_equations(problem, start, effort)
+    else:
+        answer = yield from settle(problem, start)
+    if answer.is_confirmed:
+        yield announced(problem, answer)
+    is_searched = problem.has_integers or problem.is_linear or kind is Kind.EQUATIONS
+    if answer.is_final or is_searched:
+        return answer.ending()
+    answer, minima = yield from look_further(problem, start, answer, effort)
+    reason = "no further start was needed" if answer.is_final else "no other start did better"
+    return replace(answer.ending(reason), minima=minima)
+
+
+def _without_kinks(problem: Problem, smooth: Reformulation, start: Start, options: Options) -> Search:
+    inner = search(smooth.problem, start_at(smooth.problem, smooth.lift(start.x), start), options)
+    ending = yield from translate(inner, lambda iterate: projected(problem, iterate))
+    return Ending(
+        ending.reason,
+        ending.point and problem.point(ending.point.x[: problem.size]),
+        ray=None if ending.ray is None else ending.ray[: problem.size],
+        infeasible=ending.infeasible,
+        bound=ending.bound,
+    )
+
+
+METHOD = Method(
+    "auto",
+    Family.STRATEGY,
+    "chooses the methods, checks the answer, and looks for better minima",
+    "Any model. Choose it unless you want to watch one method at work.",
+    search,
+    Options,
+    takes=Takes.EVERYTHING,
+    derivatives=2,
+)

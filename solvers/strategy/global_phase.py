@@ -1,0 +1,119 @@
+"""Looking beyond the first minimum. The more distinct minima turn up, the more of the budget is used."""
+
+from collections.abc import Generator
+
+from solvers.core.follow import follow, translate
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Minimum, Start
+from solvers.methods.modern import differential_evolution
+from solvers.strategy import basin_hopping, multistart
+from solvers.strategy.answer import Answer, checked, shown_value
+from solvers.strategy.effort import Budget
+from solvers.strategy.explorer import Explorer, Steps
+from solvers.strategy.local import polished
+from solvers.strategy.minima import Minima
+from solvers.strategy.readings import counted
+
+_STARTS = 20
+_STARTS_FOR_EACH_LEVEL = 8
+_FEWEST_EVALUATIONS = 100
+# Without a confirmed answer there is more to gain.
+_MORE_IF_UNCONFIRMED = 2
+_MOST_MINIMA = 8
+
+
+def look_further(
+    problem: Problem, start: Start, first: Answer, effort: float
+) -> Generator[Iterate, None, tuple[Answer, tuple[Minimum, ...]]]:
+    budget = Budget.of(problem, effort * (1 if first.is_confirmed else _MORE_IF_UNCONFIRMED))
+    if budget.left < _FEWEST_EVALUATIONS * min(effort, 1):
+        note = "The model is too large to look for other minima at this effort."
+        yield Iterate(first.point, "no other starts", note, first.method)
+        return first, ()
+    explorer = Explorer(problem, start, first)
+    starts = max(round(_STARTS * effort**0.5), 2)
+    stage = multistart.NAME
+    for step in _stages(explorer, budget, starts, effort):
+        stage = step.method
+        yield step
+    minima = yield from _confirmed_minima(explorer, stage)
+    best = explorer.best
+    yield Iterate(best.point, "search ended", _summary(explorer, minima), stage, checked=best.is_confirmed)
+    return best, minima
+
+
+def _stages(explorer: Explorer, budget: Budget, starts: int, effort: float) -> Steps:
+    def is_over() -> bool:
+        return explorer.is_done or budget.left <= 0
+
+    def is_exhausted() -> bool:
+        """Whether so many descents have met so few values that another is unlikely (Boender, 1987)."""
+        levels = explorer.minima.levels()
+        wanted = starts * 0.6 + _STARTS_FOR_EACH_LEVEL * (len(levels) - 0.5) * max(effort, 1)
+        return explorer.best.is_confirmed and sum(levels) >= wanted
+
+    share = budget.share(0.35)
+    while not is_over() and share.left > 0:
+        yield from multistart.multistart(explorer, share, starts)
+        if is_exhausted():
+            return
+    if not is_over() and explorer.best.is_feasible:
+        yield from _evolve(explorer, budget.share(0.3))
+    while not is_over():
+        best, left = explorer.best, budget.left
+        if not explorer.problem.constraints.is_equality.any():
+            yield from basin_hopping.scan_axes(explorer, budget.share(0.12))
+        yield from basin_hopping.hop(explorer, budget, patience=5 * starts)
+        if explorer.best is best or budget.left == left:
+            return
+
+
+def _evolve(explorer: Explorer, budget: Budget) -> Steps:
+    problem, method = explorer.problem, differential_evolution.METHOD
+    if method.obstacle(problem) or not explorer.region.is_boxed or explorer.batch < 20:
+        return
+    # It starts afresh: with the best minimum among them, the population would gather there.
+    seed = explorer.evaluate(explorer.region.sample(explorer.random, 1)[0])
+    options = differential_evolution.Options(points=10, tolerance=1e-4)
+    search = follow(method, problem, Start(seed, explorer.random), options, max_evaluations=budget.left)
+    outcome = yield from translate(search, lambda step: explorer.waiting(method.name, step.action))
+    yield from explorer.visit(outcome.point, method.name, "descend from the best")
+
+
+def _confirmed_minima(explorer: Explorer, stage: str) -> Generator[Iterate, None, tuple[Minimum, ...]]:
+    """The best few of the places where descents ended, as far as the checker confirms them."""
+    problem, best = explorer.problem, explorer.best
+    confirmed = Minima(explorer.minima.lengths)
+    confirmed.spread = explorer.minima.spread
+    if not best.is_feasible or best.verdict.ray is not None:
+        return ()
+    if best.is_confirmed:
+        confirmed.record(best.point, 0, is_confirmed=True)
+    for basin in explorer.minima.ranked()[: 2 * _MOST_MINIMA]:
+        point = basin.point if basin.is_confirmed else polished(problem, basin.point)
+        if confirmed.find(point) is None:
+            if len(confirmed.basins) == _MOST_MINIMA or not best.point.value <= point.value + 1e-6 * abs(
+                point.value
+            ):
+                continue
+            if not (basin.is_confirmed or checked(problem, point, stage, Ending("")).is_confirmed):
+                continue
+            confirmed.record(point, 0, is_confirmed=True)
+            yield explorer.waiting(stage, f"confirmed a minimum of {shown_value(problem, point)}")
+        confirmed.record(point, basin.times_reached)
+    return tuple(Minimum(basin.point, max(basin.times_reached, 1)) for basin in confirmed.basins)
+
+
+def _summary(explorer: Explorer, minima: tuple[Minimum, ...]) -> str:
+    tried = f"Descents from {counted(explorer.descents, 'start')}"
+    if not explorer.best.is_feasible:
+        return f"{tried} found no point that meets the constraints."
+    if explorer.best.verdict.ray is not None:
+        return f"{tried} found a way along which the objective improves without limit."
+    value = shown_value(explorer.problem, explorer.best.point)
+    if not explorer.best.is_confirmed:
+        return f"{tried} did no better than {value}, which the check does not confirm."
+    found = "no other minimum" if len(minima) == 1 else "several minima"
+    return (
+        f"{tried} found {found}; the best, {value}, was reached {counted(minima[0].times_reached, 'time')}."
+    )

@@ -1,0 +1,59 @@
+"""The local methods that `auto` tries on a nonlinear problem, in order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from solvers.core.method import Method
+from solvers.core.problem import Problem
+from solvers.methods import constrained, direct
+from solvers.methods.engines import scipy_common, scipy_lbfgsb, scipy_slsqp, scipy_trust_constr
+from solvers.methods.modern import interior_point, levenberg_marquardt
+from solvers.strategy import readings
+
+_MOST_VARIABLES_FOR_DIRECT_SEARCH = 30
+
+
+@dataclass(frozen=True)
+class Rung:
+    method: Method
+    options: Any = None
+    iterations: int = 1000
+    trusts_units: bool = False
+    """It works in the user's units, for when those drawn from the derivatives mislead."""
+
+
+def is_fit(problem: Problem) -> bool:
+    return problem.objective.squares is not None and not problem.has_rows
+
+
+def ladder(problem: Problem) -> Iterator[Rung]:
+    size, has_hessian = problem.size, problem.objective.hessian is not None
+    if is_fit(problem):
+        yield Rung(levenberg_marquardt.METHOD, levenberg_marquardt.Options(iterations=10**6), 1000 + 3 * size)
+    newton = interior_point.METHOD, interior_point.Options(iterations=10**6), 500 + 3 * size
+    if readings.is_large(problem):
+        limited = scipy_lbfgsb.METHOD, scipy_common.Options(iterations=10**6)
+        if not problem.has_rows:
+            yield Rung(*limited, 300 if has_hessian else 5000, trusts_units=True)
+        if has_hessian or problem.has_rows:
+            yield Rung(*newton, trusts_units=True)
+            yield Rung(*newton)
+        yield Rung(scipy_trust_constr.METHOD) if problem.has_rows else Rung(*limited, 5000)
+        return
+    quadratic = scipy_slsqp.METHOD, scipy_common.Options(tolerance=1e-11), 200 + 10 * size
+    yield Rung(*quadratic)
+    if problem.kink:
+        yield from _direct_search(problem)
+    if not problem.kink and (has_hessian or problem.has_rows):
+        yield Rung(*newton, trusts_units=True)
+    yield Rung(*quadratic, trusts_units=True)
+    if not problem.kink:
+        yield from _direct_search(problem)
+
+
+def _direct_search(problem: Problem) -> Iterator[Rung]:
+    wanted = "SIMPLEX" if problem.has_rows else "ALSIM"
+    for method in (*direct.METHODS, *constrained.METHODS):
+        if method.name == wanted and problem.size <= _MOST_VARIABLES_FOR_DIRECT_SEARCH:
+            yield Rung(method, None, (100 if problem.has_rows else 400) * problem.size)

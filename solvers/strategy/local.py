@@ -1,0 +1,182 @@
+"""From a point to a checked local minimum: scale, descend, polish, check, and go on only as needed."""
+
+import math
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from solvers.core.follow import Outcome, follow, start_at, translate
+from solvers.core.functions import Degree
+from solvers.core.method import Method
+from solvers.core.problem import Problem, Reformulation
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.modern import levenberg_marquardt
+from solvers.methods.modern.violations import least_violation
+from solvers.strategy import readings
+from solvers.strategy.answer import Answer, Solving, checked, refused
+from solvers.strategy.ladder import Rung, ladder
+from solvers.strategy.polish import polish
+from solvers.strategy.programs import solve_program
+from solvers.strategy.scaling import Scaled, plain_lengths, units_at
+
+_ROUNDS = 6
+_WORTH_ANOTHER_ROUND = 1e-4
+# In the units of the point that a method started from.
+_RUNAWAY = 1e12
+_RESTORING_STEPS = 200
+
+
+def settle(problem: Problem, start: Start, rungs: int | None = None) -> Solving:
+    """For a continuous problem with one objective. `rungs` limits how many methods are tried."""
+    if (problem.lower > problem.upper).any() or (problem.lower == problem.upper).all():
+        return checked(problem, start.point, "auto", Ending("the bounds leave no choice"))
+    if problem.is_linear:
+        return (yield from solve_program(problem, start))
+    best: Answer | None = None
+    if smooth := rewritten(problem):
+        best = yield from _settle_rewritten(problem, smooth, start, rungs)
+    elif is_quadratic_program(problem):
+        best = yield from solve_program(problem, start)
+    for rung in islice(ladder(problem), rungs):
+        if best is not None:
+            if best.is_confirmed or best.is_final:
+                break
+            yield refused(best, f"{rung.method.name} tries next.")
+            start = yield from _next_start(problem, start, best)
+        answer = yield from _climb(problem, start, rung)
+        if best is None or answer.improves_on(best):
+            best = answer
+    assert best is not None
+    return best
+
+
+def is_quadratic_program(problem: Problem) -> bool:
+    """Whether it is one that HiGHS's active-set method suits."""
+    is_quadratic = problem.objective.shape.degree is Degree.QUADRATIC and problem.is_convex
+    is_linear = problem.has_rows and problem.constraints.nonlinear is None
+    return is_quadratic and is_linear and problem.size <= readings.LARGEST_ACTIVE_SET
+
+
+def rewritten(problem: Problem) -> Reformulation | None:
+    """The problem without its kinks, with this one's meter, bounds and whole numbers."""
+    smooth = problem.without_kinks() if problem.kink and problem.without_kinks else None
+    if smooth is None:
+        return None
+    parts: dict[str, Any] = {
+        name: np.concatenate([getattr(problem, name), getattr(smooth.problem, name)[problem.size :]])
+        for name in ("lower", "upper", "integer", "start")
+    }
+    return replace(smooth, problem=replace(smooth.problem, meter=problem.meter, without_kinks=None, **parts))
+
+
+def projected(problem: Problem, iterate: Iterate) -> Iterate:
+    """An iterate of the rewritten problem, for the problem itself."""
+    return replace(iterate, point=problem.point(iterate.point.x[: problem.size]), basis=None)
+
+
+def _settle_rewritten(problem: Problem, smooth: Reformulation, start: Start, rungs: int | None) -> Solving:
+    search = settle(smooth.problem, start_at(smooth.problem, smooth.lift(start.x), start), rungs)
+    inner = yield from translate(search, lambda iterate: projected(problem, iterate))
+    ray = None if inner.verdict.ray is None else inner.verdict.ray[: problem.size]
+    point = problem.point(inner.point.x[: problem.size])
+    return checked(problem, point, inner.method, Ending(inner.evidence.reason, ray=ray))
+
+
+def _next_start(problem: Problem, start: Start, best: Answer) -> Generator[Iterate, None, Start]:
+    """After a failure to find a feasible point, least squares looks for one from the same start."""
+    if best.is_feasible:
+        return start_at(problem, best.point.x if best.verdict.better is None else best.verdict.better, start)
+    if not problem.has_rows:
+        return start
+    return replace(start, point=(yield from restore(problem, start)))
+
+
+def restore(problem: Problem, start: Start, steps: int = _RESTORING_STEPS) -> Generator[Iterate, None, Point]:
+    """The point of least violation that the Levenberg-Marquardt method reaches."""
+    units = units_at(problem, start.point, plain_lengths(problem, start.x), curved=False)
+    squares = least_violation(problem, 1 / units.rows)
+    fit = follow(levenberg_marquardt.METHOD, squares, start_at(squares, start.x, start), max_iterations=steps)
+    outcome = yield from translate(
+        fit, lambda step: replace(step, point=problem.point(step.point.x), action="lower the violations")
+    )
+    return problem.point(outcome.point.x)
+
+
+def _climb(problem: Problem, start: Start, rung: Rung) -> Solving:
+    """Runs one method, and again in fresh units or off a saddle for as long as that gains much."""
+    best: Answer | None = None
+    for round_number in range(_ROUNDS):
+        outcome = yield from descend(problem, start, rung)
+        point = polished(problem, outcome.point)
+        ray = outcome.ending.ray
+        answer = checked(problem, point, rung.method.name, Ending(outcome.ending.reason, ray=ray))
+        if best is None or answer.improves_on(best):
+            best = answer
+        if answer.is_confirmed or answer.is_final or not answer.is_feasible or outcome.ending.was_cut_short:
+            break
+        better = answer.verdict.better
+        gain = start.point.value - point.value if start.point.is_feasible else math.inf
+        start = start_at(problem, point.x if better is None else better, start)
+        is_level = _is_stationary(answer)
+        if not (gain > _WORTH_ANOTHER_ROUND * abs(point.value) or is_level):
+            break
+        if is_level:
+            note = f"{rung.method.name} stopped on a saddle or a peak, so the search went on down its side."
+            yield Iterate(start.point, "leave the saddle", "" if round_number else note, rung.method.name)
+    assert best is not None
+    return best
+
+
+def _is_stationary(answer: Answer) -> bool:
+    return answer.verdict.better is not None and "saddle" in answer.verdict.finding
+
+
+def descend(problem: Problem, start: Start, rung: Rung) -> Generator[Iterate, None, Outcome]:
+    if rung.method is levenberg_marquardt.METHOD:
+        # It chooses its own units at every step.
+        return (yield from follow(rung.method, problem, start, rung.options, max_iterations=rung.iterations))
+    lengths = plain_lengths(problem, start.x) if rung.trusts_units else None
+    scaled = Scaled(problem, units_at(problem, start.point, lengths, curved=not rung.trusts_units))
+    begin = Start(scaled.inward(start.point), start.random)
+    search = follow(
+        _watched(rung.method), scaled.problem, begin, rung.options, max_iterations=rung.iterations
+    )
+    outcome = yield from translate(search, lambda step: replace(step, point=scaled.outward(step.point)))
+    ray = None if outcome.ending.ray is None else outcome.ending.ray * scaled.units.variables
+    return Outcome(scaled.outward(outcome.point), replace(outcome.ending, ray=ray))
+
+
+def _watched(method: Method) -> Method:
+    """The same method, ended before a search that runs away overflows."""
+
+    def search(problem: Problem, start: Start, options: Any) -> Search:
+        best, far = start.point, _RUNAWAY * max(1.0, float(np.abs(start.x).max()))
+        with closing(method.search(problem, start, options)) as steps:
+            while True:
+                try:
+                    iterate = next(steps)
+                except StopIteration as stop:
+                    ending: Ending = stop.value
+                    return ending
+                yield iterate
+                best = iterate.point if iterate.point.beats(best) else best
+                if np.abs(iterate.point.x).max() > far and iterate.point.value < start.point.value:
+                    return Ending("the variables grow without limit", best, ray=iterate.point.x - start.x)
+
+    return replace(method, search=search)
+
+
+def polished(problem: Problem, point: Point) -> Point:
+    """Only with exact second derivatives: differences would cost much, and add no digits."""
+    curved = problem.constraints.nonlinear
+    is_exact = problem.objective.hessian is not None and (curved is None or curved.hessian is not None)
+    if not is_exact or point.value + point.violation == math.inf:
+        return point
+    lengths = np.maximum(np.abs(point.x), np.abs(np.nan_to_num(problem.start, nan=1.0)))
+    lengths = np.minimum(np.where(lengths > 0, lengths, 1.0), problem.upper - problem.lower)
+    scaled = Scaled(problem, units_at(problem, point, lengths))
+    return scaled.outward(polish(scaled.problem, scaled.inward(point)))
