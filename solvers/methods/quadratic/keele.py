@@ -1,0 +1,118 @@
+"""KEELE: a variable-metric method projected on the active linear constraints.
+
+After Goldfarb (1969) and Murtagh and Sargent (1969). Every iterate is feasible. A limit joins the active set
+when a step runs into it, and leaves when its multiplier takes the wrong sign.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.arrays import Dense, Vector
+from solvers.core.method import Family, Method, Takes
+from solvers.core.options import option
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Search, Start
+from solvers.methods.quadratic.active_set import ActiveSet
+from solvers.methods.quadratic.feasible_line import Site, Terrain, search_line
+from solvers.methods.quadratic.region import enter, name_of, size_obstacle
+
+_LEAST_CURVATURE = 1e-10
+_FIRST_STEP = 0.1
+_NO_PROGRESS = 1e-13
+_FAR, _BEYOND_USE = 1e8, 1e20
+
+
+@dataclass(frozen=True)
+class Options:
+    tolerance: float = option(1e-10, "Ends when a step is this small, relative to the variables.", above=0)
+    iterations: int = option(5000, "Ends after this many steps.", at_least=1)
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    first = yield from enter(problem, start.point)
+    if isinstance(first, Ending):
+        return first
+    terrain = Terrain(problem, first.x)
+    site = terrain.site(first)
+    if not site.is_sound:
+        if (inside := terrain.inside(site, start.random)) is None:
+            return Ending("no feasible point was found where the objective has a slope", first, failed=True)
+        site = inside
+        yield Iterate(site.point, "move off the limits, to where the objective has a slope")
+    return (yield from _descend(terrain, site, options))
+
+
+def _descend(terrain: Terrain, site: Site, options: Options) -> Generator[Iterate, None, Ending]:
+    problem, origin, best = terrain.problem, site, site.point
+    active = ActiveSet(terrain.region, problem.meter)
+    metric, restarted_at = _plain_metric(site), site
+    for _ in range(options.iterations):
+        before = active.members
+        direction = active.direction(site.x, site.gradient, metric)
+        is_small = (np.abs(direction) <= options.tolerance * (np.abs(site.x) + options.tolerance)).all()
+        found = None if is_small else search_line(terrain, site, active.settled(site.x), direction)
+        if found is None:
+            # The metric may have gone stale, so only a fresh one is believed.
+            if restarted_at.point.value - site.point.value <= _NO_PROGRESS * abs(site.point.value):
+                multipliers = active.multipliers[problem.size :] * terrain.row_scales
+                return Ending("no feasible step lowers the objective", site.point, multipliers=multipliers)
+            metric, restarted_at = _plain_metric(site), site
+            continue
+        reached, blocking = found
+        updated = _updated(metric, reached.x - site.x, reached.gradient - site.gradient, site is restarted_at)
+        is_sound = _is_positive_definite(updated)
+        # Far out, rounding swamps the constraints or the metric long before anything overflows.
+        is_swamped = not is_sound or not reached.point.is_feasible
+        if np.abs(reached.x).max() > (_FAR if is_swamped else _BEYOND_USE) * max(1.0, np.abs(origin.x).max()):
+            ray = reached.point.x - site.point.x
+            return Ending("the objective kept falling as the steps grew without limit", best, ray=ray)
+        metric, restarted_at = (updated, restarted_at) if is_sound else (_plain_metric(reached), reached)
+        site, best = reached, reached.point if reached.point.is_feasible else best
+        released = np.setdiff1d(before, active.members)
+        changes = [f"release {name_of(problem, limit)}" for limit in released[:2]]
+        changes += [f"meet {name_of(problem, blocking)}"] if blocking >= 0 else []
+        yield Iterate(site.point, ", ".join(changes) or f"step along {len(active.members)} active limits")
+    return Ending("its own limit on iterations was reached", site.point)
+
+
+def _plain_metric(site: Site) -> Dense:
+    """Sized for a modest first step, whatever the scale of the objective."""
+    sizes = np.maximum(np.abs(site.x), 1.0)
+    return np.diag((np.abs(site.gradient * sizes).max() or 1.0) / _FIRST_STEP / sizes**2)
+
+
+def _updated(metric: Dense, step: Vector, change: Vector, is_first: bool) -> Dense:
+    """The BFGS update. A step that shows no upward curvature would spoil the metric, and is passed over."""
+    seen = step @ change
+    if seen <= _LEAST_CURVATURE * np.abs(step) @ np.abs(change):
+        return metric
+    if is_first:
+        metric = metric * seen / (step @ metric @ step)
+    pushed = metric @ step
+    return metric - np.outer(pushed, pushed / (step @ pushed)) + np.outer(change, change / seen)
+
+
+def _is_positive_definite(matrix: Dense) -> bool:
+    """With a margin, as rounding can undo what holds in exact arithmetic."""
+    try:
+        return math.isfinite(np.linalg.cholesky(matrix - 1e-12 * np.diag(np.diag(matrix))).sum())
+    except np.linalg.LinAlgError:
+        return False
+
+
+METHOD = Method(
+    "KEELE",
+    Family.QUADRATIC,
+    "variable metric projected on the active constraints",
+    "Any smooth objective under linear constraints; every iterate is feasible.",
+    search,
+    Options,
+    aliases=("projected variable metric",),
+    takes=Takes.LINEAR_CONSTRAINTS,
+    derivatives=1,
+    needs_feasible_start=True,
+    further_obstacle=size_obstacle,
+)
