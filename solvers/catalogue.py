@@ -2,18 +2,21 @@
 
 import difflib
 
+from solvers import strategy
 from solvers.core.errors import InputError
 from solvers.core.method import Family, Method
 from solvers.core.options import plain_name
 from solvers.core.problem import Problem
-from solvers.methods import constrained, descent, direct, engines, linear, quadratic
+from solvers.methods import constrained, descent, direct, engines, linear, modern, quadratic
 
 METHODS: tuple[Method, ...] = (
+    *strategy.METHODS,
     *linear.METHODS,
     *quadratic.METHODS,
     *constrained.METHODS,
     *direct.METHODS,
     *descent.METHODS,
+    *modern.METHODS,
     *engines.METHODS,
 )
 
