@@ -15,7 +15,7 @@ import scipy.sparse
 
 from solvers.core.arrays import Mask, Vector
 from solvers.methods.quadratic.program import QuadraticProgram
-from solvers.methods.quadratic.region import name_of, ratio_test
+from solvers.methods.quadratic.region import name_of, or_one, ratio_test
 
 _PIVOTS_BETWEEN_INVERSIONS = 50
 _FLAT_COST = 1e-12
@@ -50,6 +50,7 @@ class Conditions:
         self.basic = np.r_[size:limits, self.a]
         self.inverse = np.diag(self.matrix[:, self.basic].diagonal())
         self._sizes, self._pivots = abs(self.matrix), 0
+        self._first_terms, self._curvature = self._terms().max(), program.hessian.max()
 
     @property
     def x(self) -> Vector:
@@ -57,10 +58,9 @@ class Conditions:
 
     def unmet(self) -> float:
         """The largest artificial variable, relative to the other terms of its equation."""
-        size = self.program.size
-        terms = (self._sizes @ np.abs(self.values))[-size:]
-        scale = terms + 1e-3 * max(terms.max(), np.abs(self.x).max() * self.program.hessian.max())
-        return float((self.values[self.a] / np.where(scale > 0, scale, 1.0)).max())
+        terms = self._terms()
+        scale = terms + 1e-3 * max(terms.max(), self._first_terms, np.abs(self.x).max() * self._curvature)
+        return float((self.values[self.a] / or_one(scale)).max())
 
     def gains(self, costs: Vector) -> tuple[Vector, Mask]:
         """The reduced costs, and the variables that may enter and would lower the cost."""
@@ -111,6 +111,9 @@ class Conditions:
         if variable < self.a.start:
             return f"price of {name_of(problem, variable - self.w.start)}"
         return "weight" if variable == self.t else f"artificial {name_of(problem, variable - self.a.start)}"
+
+    def _terms(self) -> Vector:
+        return np.asarray(self._sizes @ np.abs(self.values))[-self.program.size :]
 
     def _restricted_limits(self) -> tuple[Vector, Vector]:
         """A multiplier may leave 0 only while its variable rests at a limit, and then holds it there."""

@@ -8,7 +8,7 @@ from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Point
 from solvers.methods.quadratic.region import Region, or_one, power_of_two, size_obstacle
 
-_SCALING_PASSES = 12
+_SCALING_PASSES = 20
 _PIVOTS_PER_LIMIT = 200
 # After this many pivots in a row that move nothing, the choice is left to chance, which breaks any cycle.
 _PATIENCE = 30
@@ -30,7 +30,9 @@ class QuadraticProgram:
         assert polynomial is not None
         self.problem, self.size = problem, problem.size
         hessian = np.zeros((self.size,) * 2) if polynomial.hessian is None else dense(polynomial.hessian)
-        self.units, self.row_scales, self.weight = _scales(hessian, problem.constraints.dense_matrix)
+        self.units, self.row_scales, self.weight = _scales(
+            hessian, polynomial.linear, problem.constraints.dense_matrix
+        )
         self.hessian: Dense = self.weight * self.units[:, None] * hessian * self.units
         self.costs: Vector = self.weight * self.units * polynomial.linear
         self.region = Region.of(problem, self.units, self.row_scales)
@@ -62,20 +64,17 @@ def choose(gains: Vector, eligible: Mask, idle_pivots: int, random: np.random.Ge
     return int(candidates[gains[candidates].argmax()])
 
 
-def _scales(hessian: Dense, matrix: Dense) -> tuple[Vector, Vector, float]:
-    """Ruiz's equilibration of the optimality conditions, in powers of two so that nothing is rounded."""
-    curvatures, sizes = np.diag(hessian), np.abs(matrix)
-    curved = curvatures > 0
-    units, rows, weight = np.ones(len(hessian)), np.ones(len(matrix)), 1.0
+def _scales(hessian: Dense, costs: Vector, matrix: Dense) -> tuple[Vector, Vector, float]:
+    """Units for the variables, and factors for the rows and the objective, whatever units the user chose."""
+    curvatures = np.abs(np.diag(hessian))
+    sizes = np.abs(np.vstack([matrix, costs, np.sqrt(curvatures)]))
+    present, logs = sizes > 0, np.log(or_one(sizes))
+    in_rows, in_columns = or_one(present.sum(axis=1)), or_one(present.sum(axis=0))
+    # Geometric means bring every row and column near 1.
+    columns = np.zeros(len(costs))
     for _ in range(_SCALING_PASSES):
-        rows = 1 / or_one((sizes * units).max(axis=1, initial=0.0))
-        if curved.any():
-            weight = float(np.exp(-np.log((curvatures * units**2)[curved]).mean()))
-        in_rows = (rows[:, None] * sizes).max(axis=0, initial=0.0)
-        # Halfway, on a log scale, between what the rows and the curvature ask of each variable.
-        asked = np.sqrt(weight * np.abs(curvatures))
-        both = np.sqrt(in_rows * asked)
-        units = 1 / or_one(np.where(both > 0, both, in_rows + asked))
-    units = power_of_two(units)
-    rows = power_of_two(1 / or_one((sizes * units).max(axis=1, initial=0.0)))
-    return units, rows, float(power_of_two(1 / or_one((curvatures * units**2).max(keepdims=True)))[0])
+        rows = -(logs.sum(axis=1) + present @ columns) / in_rows
+        columns = -(logs.sum(axis=0) + rows @ present) / in_columns
+    units = power_of_two(np.exp(columns))
+    row_scales = power_of_two(1 / or_one((np.abs(matrix) * units).max(axis=1)))
+    return units, row_scales, float(power_of_two(1 / or_one((curvatures * units**2).max(keepdims=True)))[0])
