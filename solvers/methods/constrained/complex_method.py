@@ -1,0 +1,96 @@
+"""COMPLX: the complex method of Box (1965)."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from itertools import cycle
+
+import numpy as np
+
+from solvers.core.arrays import Vector
+from solvers.core.method import Family, Method, Takes
+from solvers.core.options import option
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.box import BoxOptions, derive_box
+from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
+from solvers.methods.constrained.population import Population, Region, around, scatter
+from solvers.methods.constrained.safeguards import convergence_test, runaway, too_large
+from solvers.methods.constrained.scales import sizes, without_jacobian
+
+# A complex flattens against constraints, so it is built anew: at these shares of the box, in turn.
+_REACHES = (1e-1, 1e-3, 1.0)
+_MOST_COMPLEXES = 60
+_STEPS_A_VARIABLE = 1000
+_HALVINGS = 25
+_HALVINGS_TO_CENTROID = 4
+
+
+@dataclass(frozen=True)
+class Options(BoxOptions):
+    points: int = option(0, "Points in the complex, at least n + 1; 0 means 2n.", at_least=0, at_most=10_000)
+    reflection: float = option(1.3, "How far the worst point is thrown beyond the centroid.", above=0, below=10)
+    tolerance: float = option(1e-10, "Relative spread of values at which a complex has shrunk.", above=0, below=1)
+    restarts: int = option(3, "New complexes in a row that must gain nothing before it ends.", at_least=0)
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    problem = without_jacobian(problem)
+    start = yield from feasible_start(problem, start)
+    if not start.point.is_feasible:
+        return no_feasible_start(problem, start)
+    region, best = Region(problem, start.point.violation), start.point
+    box = first_box = yield from derive_box(problem, best, options)
+    count = max(options.points, problem.size + 1) if options.points else max(2 * problem.size, problem.size + 2)
+    idle = 0
+    for _, reach in zip(range(_MOST_COMPLEXES), cycle(_REACHES)):
+        before = best
+        complex_ = yield from scatter(region, best, box, count, start.random)
+        best = yield from _shrink(complex_, region, start.x, options)
+        if ending := runaway(problem, start.x, best):
+            return ending
+        moved = (np.abs(best.x - before.x) > 1e-8 * sizes(problem, best.x)).any()
+        idle = 0 if moved and before.value - best.value > 10 * options.tolerance * abs(best.value) else idle + 1
+        if idle >= options.restarts:
+            return Ending("the complex shrank to a point that new complexes did not improve", best)
+        box = around(problem, best.x, reach * np.maximum(first_box.width, sizes(problem, best.x)))
+    return Ending(f"it was still gaining after {_MOST_COMPLEXES} complexes", best)
+
+
+def _shrink(
+    complex_: Population, region: Region, origin: Vector, options: Options
+) -> Generator[Iterate, None, Point]:
+    points, values = complex_.points, complex_.values
+    has_converged = convergence_test(options.tolerance, values)
+    for _ in range(_STEPS_A_VARIABLE * region.problem.size):
+        if has_converged(points, values) or runaway(region.problem, origin, complex_.best):
+            break
+        worst = int(values.argmax())
+        centroid = (points.sum(axis=0) - points[worst]) / (len(points) - 1)
+        x = region.problem.clip(centroid + options.reflection * (centroid - points[worst]))
+        second_worst = np.partition(values, -2)[-2]
+        for halvings in range(_HALVINGS):
+            trial = region.point(x)
+            if trial is not None and trial.value <= second_worst and trial.value < values[worst]:
+                break
+            # The centroid may itself be poor or infeasible; the best point never is (Guin, 1968).
+            x = region.problem.clip((x + (centroid if halvings < _HALVINGS_TO_CENTROID else complex_.best.x)) / 2)
+        else:
+            break
+        complex_.put(worst, trial)
+        yield Iterate(complex_.best, "reflect and retract" if halvings else "reflect")
+    return complex_.best
+
+
+METHOD = Method(
+    "COMPLX",
+    Family.CONSTRAINED,
+    "Box's complex method",
+    "A few variables under inequalities, with formulas that may be rough; every point is feasible.",
+    search,
+    Options,
+    aliases=("complex", "complex_method"),
+    takes=Takes.ANY_CONSTRAINTS & ~Takes.EQUALITIES,
+    needs_feasible_start=True,
+    needs_box=True,
+    further_obstacle=too_large,
+)

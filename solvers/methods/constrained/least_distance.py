@@ -1,0 +1,57 @@
+"""The shortest vector within linear limits, by the dual method of Goldfarb and Idnani (1983)."""
+
+import numpy as np
+from scipy.linalg import qr_delete, qr_insert
+from scipy.linalg.blas import dtrsv
+
+from solvers.core.arrays import Dense, Vector
+from solvers.core.meter import Meter
+from solvers.methods.constrained.scales import lengths
+
+_TOLERANCE = 1e-13
+# A unit normal with less than this squared length outside the span of the active ones depends on them.
+_DEPENDENT = 1e-20
+
+
+def least_distance(matrix: Dense, lower: Vector, upper: Vector, meter: Meter) -> tuple[Vector, Vector] | None:
+    """The shortest `d` with `lower <= matrix @ d <= upper`, and the multipliers `u` in `d = matrix.T @ u`.
+
+    None if the limits contradict one another.
+    """
+    count, size = matrix.shape
+    length = lengths(matrix)
+    unit = matrix / length[:, None]
+    normals, floors = np.vstack([unit, -unit]), np.concatenate([lower / length, -upper / length])
+    d, prices = np.zeros(size), np.zeros(2 * count)
+    active: list[int] = []
+    q, r = np.eye(size), np.zeros((size, 0))
+    entering = None
+    for _ in range(20 * (count + size)):
+        meter.check()
+        if entering is None:
+            shortfall = floors - normals @ d
+            shortfall[active] = 0.0
+            entering = int(shortfall.argmax())
+            if not shortfall[entering] > _TOLERANCE * np.abs(d).max():
+                return d, (prices[:count] - prices[count:]) / length
+        held, parts = len(active), normals[entering] @ q
+        free_part = parts[held:] @ parts[held:]
+        missing = floors[entering] - normals[entering] @ d
+        step, leaving = missing / free_part if free_part > _DEPENDENT else np.inf, None
+        release = dtrsv(r[:held], parts[:held]) if held else parts[:0]
+        for place in np.flatnonzero(release > _TOLERANCE):
+            if (room := prices[active[place]] / release[place]) < step:
+                step, leaving = room, place
+        if not step < np.inf:
+            return None
+        d = d + step * (q[:, held:] @ parts[held:])
+        prices[active] -= step * release
+        prices[entering] += step
+        if leaving is None:
+            q, r = qr_insert(q, r, normals[entering], held, "col", check_finite=False)
+            active.append(entering)
+            entering = None
+        else:
+            q, r = qr_delete(q, r, leaving, which="col", check_finite=False)
+            prices[active.pop(leaving)] = 0.0
+    return None

@@ -1,0 +1,75 @@
+"""What the programs share in order to end by themselves, and not too early."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from solvers.core.arrays import Dense, Vector
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Point
+from solvers.methods.constrained.restoration import restore
+from solvers.methods.constrained.scales import ROUNDING, sizes
+
+# The programs work on dense matrices: a population of points, or the constraints' slopes.
+_MOST_VARIABLES = 1000
+_MOST_CONSTRAINTS = 3000
+_FAR = 1e12
+_BOTTOMLESS = -1e200
+_ASIDE = 1e-3
+_MOST_AXES = 30
+
+
+def too_large(problem: Problem) -> str:
+    if problem.size > _MOST_VARIABLES:
+        return f"more than {_MOST_VARIABLES:,} variables"
+    return f"more than {_MOST_CONSTRAINTS:,} constraints" if len(problem.constraints) > _MOST_CONSTRAINTS else ""
+
+
+def runaway(problem: Problem, origin: Vector, point: Point) -> Ending | None:
+    """The ending for a search that has gone too far to be approaching a minimum."""
+    step = point.x - origin
+    open_way = np.where(step > 0, problem.upper, -problem.lower) == np.inf
+    far = np.abs(step) > _FAR * np.maximum(np.abs(origin), 1.0)
+    if not (open_way & far).any() and not (point.value < _BOTTOMLESS and (open_way & (step != 0)).any()):
+        return None
+    ray = np.where(open_way, step, 0.0)
+    return Ending("the objective kept falling as the point ran off", point, ray=ray / np.abs(ray).max())
+
+
+def step_aside(problem: Problem, point: Point) -> Point | None:
+    """A better feasible point a short way along an axis: slopes alone never leave a ridge of symmetry."""
+    if problem.is_convex or not point.is_feasible:
+        return None
+    for x in _neighbours(problem, point.x):
+        near = problem.point(restore(problem, x))
+        gain = point.value - near.value
+        if near.violation <= max(point.violation, 1e-9) and gain > 1e-9 * abs(point.value):
+            moved = np.abs(near.x - point.x) / sizes(problem, point.x)
+            if moved.max() > _ASIDE / 10:
+                return near
+    return None
+
+
+def _neighbours(problem: Problem, x: Vector) -> Iterator[Vector]:
+    steps = _ASIDE * sizes(problem, x)
+    for index in range(min(problem.size, _MOST_AXES)):
+        for step in (steps[index], -steps[index]):
+            if problem.lower[index] <= x[index] + step <= problem.upper[index]:
+                yield x + step * (np.arange(problem.size) == index)
+    yield from (x + steps, x - steps)
+
+
+def convergence_test(tolerance: float, first_values: Vector) -> Callable[[Dense, Vector], bool]:
+    """Tells when a set of points has agreed on a value, or has shrunk to a point where the value is zero."""
+    first_spread = float(np.ptp(first_values))
+
+    def has_converged(points: Dense, values: Vector) -> bool:
+        least = values.min()
+        # The first spread guards against a large constant in the objective.
+        if values.max() - least <= max(tolerance * min(abs(least), first_spread), ROUNDING * abs(least)):
+            return True
+        if (np.abs(points[0] - points[-1]) > tolerance * (np.abs(points[0]) + 1e-6)).any():
+            return False
+        return bool((np.ptp(points, axis=0) <= tolerance * (np.abs(points[0]) + 1e-6)).all())
+
+    return has_converged
