@@ -14,7 +14,7 @@ from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.methods.constrained.box import BoxOptions, derive_box
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.population import Population, Region, around, scatter
-from solvers.methods.constrained.safeguards import convergence_test, runaway, too_large
+from solvers.methods.constrained.safeguards import convergence_test, has_gained, runaway, too_large
 from solvers.methods.constrained.scales import sizes, without_jacobian
 
 # A complex flattens against constraints, so it is built anew: at these shares of the box, in turn.
@@ -48,8 +48,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         best = yield from _shrink(complex_, region, start.x, options)
         if ending := runaway(problem, start.x, best):
             return ending
-        moved = (np.abs(best.x - before.x) > 1e-8 * sizes(problem, best.x)).any()
-        idle = 0 if moved and before.value - best.value > 10 * options.tolerance * abs(best.value) else idle + 1
+        idle = 0 if has_gained(problem, before, best, options.tolerance) else idle + 1
         if idle >= options.restarts:
             return Ending("the complex shrank to a point that new complexes did not improve", best)
         box = around(problem, best.x, reach * np.maximum(first_box.width, sizes(problem, best.x)))

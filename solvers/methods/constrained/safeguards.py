@@ -73,3 +73,9 @@ def convergence_test(tolerance: float, first_values: Vector) -> Callable[[Dense,
         return bool((np.ptp(points, axis=0) <= tolerance * (np.abs(points[0]) + 1e-6)).all())
 
     return has_converged
+
+
+def has_gained(problem: Problem, before: Point, after: Point, tolerance: float) -> bool:
+    """Whether a fresh start was worth it. Values alone cannot tell where the least is zero."""
+    moved = (np.abs(after.x - before.x) > 1e-8 * sizes(problem, after.x)).any()
+    return bool(moved) and before.value - after.value > 100 * tolerance * abs(after.value)

@@ -1,0 +1,130 @@
+"""MAP: the method of approximation programming of Griffith and Stewart (1961), formula (4-5)."""
+
+from collections import deque
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers.core.arrays import Vector
+from solvers.core.method import Family, Method, Takes
+from solvers.core.options import option
+from solvers.core.problem import Problem
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
+from solvers.methods.constrained.linearization import Move, best_move
+from solvers.methods.constrained.restoration import restore
+from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside, too_large
+from solvers.methods.constrained.scales import ROUNDING, sizes
+
+# The share of its predicted gain that a move must bring to be taken, and to let the limits grow.
+_ACCEPTABLE, _GOOD = 0.05, 0.4
+_GROWTH = 2.0
+_SMALLEST_LIMIT = 1e-13
+_MOST_DESCENTS = 20
+_MOST_PROGRAMS = 5000
+_PATTERN_LENGTH = 6
+
+
+@dataclass(frozen=True)
+class Options:
+    move_limit: float = option(0.5, "The first move limits, as a share of each variable's size.", above=0)
+    contraction: float = option(0.5, "Shrinks a move limit after a poor or reversed move.", above=0, below=1)
+    tolerance: float = option(1e-11, "Relative predicted gain at which it ends.", above=0, below=1)
+    pattern_moves: bool = option(True, "Extend a zigzag of moves along its overall direction.")
+
+
+def search(problem: Problem, start: Start, options: Options) -> Search:
+    point, share = start.point, options.move_limit
+    for _ in range(_MOST_DESCENTS):
+        before = point
+        ending = yield from _descend(problem, point, share, options)
+        point = ending.point or point
+        if not point.is_feasible:
+            # The tangents no longer show the way; another start may.
+            start = yield from feasible_start(problem, replace(start, point=point))
+            if not (point := start.point).is_feasible:
+                return no_feasible_start(problem, start)
+        elif ending.ray is not None or ending.failed:
+            return ending
+        elif before.is_feasible and not has_gained(problem, before, point, options.tolerance):
+            if (aside := step_aside(problem, point)) is None:
+                return ending
+            point = aside
+            yield Iterate(point, "step aside")
+        # Limits that shrank for another part of the path may have stopped it early.
+        share = min(options.move_limit, 1e-3)
+    return Ending(f"it was still gaining after {_MOST_DESCENTS} fresh sets of move limits", point)
+
+
+def _descend(problem: Problem, point: Point, share: float, options: Options) -> Generator[Iterate, None, Ending]:
+    origin, limits = point.x, share * sizes(problem, point.x)
+    gradient, last_step = problem.gradient(point.x), np.zeros(problem.size)
+    path = deque([point.x], maxlen=_PATTERN_LENGTH + 1)
+    for _ in range(_MOST_PROGRAMS):
+        move = best_move(problem, point, gradient, limits)
+        if move is None:
+            return Ending("the linear program could not be solved", point)
+        enough = (options.tolerance * abs(point.value)) if move.is_consistent else 1e-9 * move.merit(point)
+        if move.gain <= enough and (point.is_feasible or not move.is_consistent):
+            return Ending("the linear program promised no further gain", point, multipliers=move.multipliers)
+        if (limits <= _SMALLEST_LIMIT * (np.abs(point.x) + 1e-3)).all():
+            return Ending("the move limits shrank to nothing", point, multipliers=move.multipliers)
+        trial = problem.point(_corrected(problem, point.x, move.x, limits))
+        ratio = (move.merit(point) - move.merit(trial)) / move.gain
+        step = (move.x - point.x) / limits
+        if not ratio > _ACCEPTABLE:
+            limits = limits * options.contraction * max(min(np.abs(step).max(), 1.0), 0.01)
+            yield Iterate(point, "shrink move limits")
+            continue
+        limits = limits * _adjustment(step, last_step, ratio, options)
+        point, last_step = trial, step
+        yield Iterate(point, "linear program" if move.is_consistent else "reduce violation")
+        path.append(point.x)
+        if options.pattern_moves and len(path) > _PATTERN_LENGTH and move.is_consistent:
+            point = yield from _pattern_move(problem, point, point.x - path[0], move)
+            path.clear()
+        if point.is_feasible and (ending := runaway(problem, origin, point)):
+            return ending
+        gradient = problem.gradient(point.x)
+    return Ending(f"it had not settled after {_MOST_PROGRAMS:,} linear programs", point, failed=True)
+
+
+def _adjustment(step: Vector, last_step: Vector, ratio: float, options: Options) -> Vector:
+    """A variable that turns back has passed its best value; one that presses on needs more room."""
+    at_limit, agreement = np.abs(step) > 0.99, step * last_step
+    grows = at_limit & (agreement > 0) & (ratio > _GOOD)
+    return np.where(at_limit & (agreement < 0), options.contraction, np.where(grows, _GROWTH, 1.0))
+
+
+def _corrected(problem: Problem, x: Vector, target: Vector, limits: Vector) -> Vector:
+    """Back onto curved constraints, which a tangent move leaves by more than it gains near the answer."""
+    if problem.constraints.nonlinear is None:
+        return target
+    corrected = restore(problem, target, steps=3)
+    unit = sizes(problem, x)
+    return corrected if np.abs((corrected - target) / unit).max() <= np.abs((target - x) / unit).max() else target
+
+
+def _pattern_move(problem: Problem, point: Point, pattern: Vector, move: Move) -> Generator[Iterate, None, Point]:
+    for _ in range(10):
+        trial = problem.point(restore(problem, point.x + pattern, steps=3))
+        if not move.merit(trial) < move.merit(point) or trial.violation > max(point.violation, 1e-9):
+            break
+        point, pattern = trial, 2 * pattern
+        yield Iterate(point, "pattern move")
+    return point
+
+
+METHOD = Method(
+    "MAP",
+    Family.CONSTRAINED,
+    "successive linear programs within move limits",
+    "Smooth models with any constraints, from any start; fastest when the answer lies in a corner.",
+    search,
+    Options,
+    aliases=("approximation_programming", "SLP"),
+    takes=Takes.ANY_CONSTRAINTS,
+    derivatives=1,
+    further_obstacle=too_large,
+)
