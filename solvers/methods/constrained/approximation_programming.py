@@ -84,7 +84,7 @@ def _descend(problem: Problem, point: Point, share: float, options: Options) -> 
         if options.pattern_moves and len(path) > _PATTERN_LENGTH and move.is_consistent:
             point = yield from _pattern_move(problem, point, point.x - path[0], move)
             path.clear()
-        if point.is_feasible and (ending := runaway(problem, origin, point)):
+        if move.is_consistent and (ending := runaway(problem, origin, point)):
             return ending
         gradient = problem.gradient(point.x)
     return Ending(f"it had not settled after {_MOST_PROGRAMS:,} linear programs", point, failed=True)

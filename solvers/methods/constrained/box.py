@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.arrays import Dense, Vector
+from solvers.core.arrays import Vector
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Iterate, Point
-from solvers.methods.constrained.scales import finite, lengths, sizes
+from solvers.core.verdict import Status
+from solvers.methods.constrained.cuts import Enclosure
+from solvers.methods.constrained.scales import sizes
 from solvers.methods.linear import solve_linear
 
 # Each open side costs linear programs, which is not worth it for very many.
@@ -44,10 +46,10 @@ def derive_box(problem: Problem, point: Point, options: BoxOptions) -> Generator
     sides = np.array([problem.lower, problem.upper])
     open_sides = np.argwhere(np.isinf(sides))
     size, chosen = sizes(problem, point.x), False
-    enclosure = _Enclosure(problem, point.x) if problem.has_rows and len(open_sides) <= _MOST_SIDES else None
+    enclosure = Enclosure(problem, point.x) if problem.has_rows and len(open_sides) <= _MOST_SIDES else None
     for side, index in open_sides:
         sign = 1 if side else -1
-        reach = np.inf if enclosure is None else enclosure.reach(index, sign)
+        reach = np.inf if enclosure is None else _extent(enclosure, point.x, index, sign)
         if reach == np.inf:
             reach, chosen = options.box_size, True
         sides[side, index] = point.x[index] + sign * reach * size[index]
@@ -65,52 +67,27 @@ def _account(problem: Problem, box: Box, derived: list[int], chosen: bool) -> st
     return f"A box was derived from the constraints ({shown})."
 
 
-class _Enclosure:
-    """Tangents to the convex constraints, which enclose the region, in steps from a point within it."""
+def _extent(enclosure: Enclosure, centre: Vector, index: int, sign: int) -> float:
+    """How many sizes the region reaches from `centre` along one axis, at most."""
+    problem = enclosure.problem
+    unit, costs = sizes(problem, centre), np.zeros(problem.size)
+    costs[index] = -sign
+    least, most = np.clip((np.array([problem.lower, problem.upper]) - centre) / unit, -_HORIZON, _HORIZON)
+    for _ in range(_ROUNDS_OF_TANGENTS):
+        found = solve_linear(costs, *enclosure.rows(centre, unit), least, most, meter=problem.meter)
+        if found.status is not Status.OPTIMAL:
+            return np.inf
+        if not enclosure.cut_off(_just_outside(problem, centre, unit * found.x)):
+            break
+    reach = float(sign * found.x[index])
+    return max(reach, 0.0) if reach < _HORIZON / 10 else np.inf
 
-    def __init__(self, problem: Problem, centre: Vector) -> None:
-        self.problem, self.centre, self.unit = problem, centre, sizes(problem, centre)
-        self.slopes: Dense = np.empty((0, problem.size))
-        self.lower: Vector = np.empty(0)
-        self.upper: Vector = np.empty(0)
-        self._add_tangents(centre, only_broken=False)
 
-    def reach(self, index: int, sign: int) -> float:
-        """How many sizes the region extends along one axis."""
-        costs = np.zeros(self.problem.size)
-        costs[index] = -sign
-        least = np.maximum((self.problem.lower - self.centre) / self.unit, -_HORIZON)
-        most = np.minimum((self.problem.upper - self.centre) / self.unit, _HORIZON)
-        for _ in range(_ROUNDS_OF_TANGENTS):
-            found = solve_linear(
-                costs, self.slopes, self.lower, self.upper, least, most, meter=self.problem.meter
-            )
-            if found.status != "optimal":
-                return np.inf
-            if not self._add_tangents(self._nearer(found.x), only_broken=True):
-                break
-        reach = float(sign * found.x[index])
-        return max(reach, 0.0) if reach < _HORIZON / 10 else np.inf
-
-    def _nearer(self, step: Vector) -> Vector:
-        """The nearest of the halves of the step that still leaves the region: its tangents cut deepest."""
-        rows = self.problem.constraints
-        for _ in range(30):
-            halfway = self.problem.rows(self.centre + self.unit * step / 2)
-            if not (rows.violations(halfway)[rows.is_convex] > 0).any():
-                break
-            step = step / 2
-        return self.problem.clip(self.centre + self.unit * step)
-
-    def _add_tangents(self, x: Vector, only_broken: bool) -> bool:
-        rows, values = self.problem.constraints, self.problem.rows(x)
-        wanted = rows.is_convex & np.isfinite(values)
-        if only_broken:
-            wanted &= (rows.violations(values) > 0) & (np.arange(len(rows)) >= rows.linear_count)
-        jacobian = finite(self.problem.jacobian(x))[wanted]
-        at_centre = values[wanted] + jacobian @ (self.centre - x)
-        norm = lengths(jacobian * self.unit)
-        self.slopes = np.vstack([self.slopes, jacobian * self.unit / norm[:, None]])
-        self.lower = np.concatenate([self.lower, (rows.lower[wanted] - at_centre) / norm])
-        self.upper = np.concatenate([self.upper, (rows.upper[wanted] - at_centre) / norm])
-        return bool(wanted.any())
+def _just_outside(problem: Problem, centre: Vector, step: Vector) -> Vector:
+    """Halves the step while it still leaves the region: tangents near the edge cut deepest."""
+    rows = problem.constraints
+    for _ in range(30):
+        if not rows.violations(problem.rows(centre + step / 2))[rows.is_convex].any():
+            break
+        step = step / 2
+    return problem.clip(centre + step)

@@ -13,7 +13,7 @@ from solvers.methods.constrained.scales import ROUNDING, sizes
 # The programs work on dense matrices: a population of points, or the constraints' slopes.
 _MOST_VARIABLES = 1000
 _MOST_CONSTRAINTS = 3000
-_FAR = 1e12
+_FAR = 1e14
 _BOTTOMLESS = -1e200
 _ASIDE = 1e-3
 _MOST_AXES = 30
@@ -25,14 +25,25 @@ def too_large(problem: Problem) -> str:
     return f"more than {_MOST_CONSTRAINTS:,} constraints" if len(problem.constraints) > _MOST_CONSTRAINTS else ""
 
 
-def runaway(problem: Problem, origin: Vector, point: Point) -> Ending | None:
-    """The ending for a search that has gone too far to be approaching a minimum."""
+def is_far(problem: Problem, origin: Vector, point: Point) -> bool:
+    """Whether a search has gone further, where no bound limits it, than minima usually lie."""
     step = point.x - origin
-    open_way = np.where(step > 0, problem.upper, -problem.lower) == np.inf
-    far = np.abs(step) > _FAR * np.maximum(np.abs(origin), 1.0)
-    if not (open_way & far).any() and not (point.value < _BOTTOMLESS and (open_way & (step != 0)).any()):
+    far = np.abs(step) > (0.0 if point.value < _BOTTOMLESS else _FAR * np.maximum(np.abs(origin), 1.0))
+    return bool(far.any() and (np.where(step > 0, problem.upper, -problem.lower)[far] == np.inf).any())
+
+
+def runaway(problem: Problem, origin: Vector, point: Point) -> Ending | None:
+    """The ending for a search that has run far within the constraints, and would go on."""
+    if not is_far(problem, origin, point):
         return None
-    ray = np.where(open_way, step, 0.0)
+    step = point.x - origin
+    ray = np.where(np.where(step > 0, problem.upper, -problem.lower) == np.inf, step, 0.0)
+    if not point.is_feasible:
+        # So far out, rounding alone breaks an equality.
+        nearest = restore(problem, point.x)
+        if np.abs(nearest - point.x).max() > 1e-6 * np.abs(ray).max():
+            return None
+        point = problem.point(restore(problem, origin))
     return Ending("the objective kept falling as the point ran off", point, ray=ray / np.abs(ray).max())
 
 
