@@ -55,7 +55,9 @@ def main():
     parser.add_argument("--seeds", type=int, default=1, help="runs on each model")
     arguments = parser.parse_args()
     rows = expected(arguments.folder)
-    models = {file: solvers.read(arguments.folder / file) for file in rows if Path(file).match(arguments.models)}
+    models = {
+        file: solvers.read(arguments.folder / file) for file in rows if Path(file).match(arguments.models)
+    }
     print_row(COLUMNS)
     print_row(["---"] * len(COLUMNS))
     for name in arguments.methods.split(","):

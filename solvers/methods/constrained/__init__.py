@@ -5,8 +5,11 @@ from solvers.methods.constrained import (
     approximation_programming,
     complex_method,
     controlled_random_search,
+    cutting_planes,
+    exponential_penalty,
     feasible_directions,
     flexible_tolerance,
+    shifted_penalty,
 )
 
 METHODS: tuple[Method, ...] = (
@@ -14,5 +17,8 @@ METHODS: tuple[Method, ...] = (
     complex_method.METHOD,
     controlled_random_search.METHOD,
     approximation_programming.METHOD,
+    cutting_planes.METHOD,
+    exponential_penalty.METHOD,
+    shifted_penalty.METHOD,
     feasible_directions.METHOD,
 )

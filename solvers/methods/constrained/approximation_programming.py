@@ -15,7 +15,7 @@ from solvers.methods.constrained.feasible_start import feasible_start, no_feasib
 from solvers.methods.constrained.linearization import Move, best_move
 from solvers.methods.constrained.restoration import restore
 from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside, too_large
-from solvers.methods.constrained.scales import ROUNDING, sizes
+from solvers.methods.constrained.scales import sizes
 
 # The share of its predicted gain that a move must bring to be taken, and to let the limits grow.
 _ACCEPTABLE, _GOOD = 0.05, 0.4
@@ -57,7 +57,9 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     return Ending(f"it was still gaining after {_MOST_DESCENTS} fresh sets of move limits", point)
 
 
-def _descend(problem: Problem, point: Point, share: float, options: Options) -> Generator[Iterate, None, Ending]:
+def _descend(
+    problem: Problem, point: Point, share: float, options: Options
+) -> Generator[Iterate, None, Ending]:
     origin, limits = point.x, share * sizes(problem, point.x)
     gradient, last_step = problem.gradient(point.x), np.zeros(problem.size)
     path = deque([point.x], maxlen=_PATTERN_LENGTH + 1)
@@ -103,10 +105,16 @@ def _corrected(problem: Problem, x: Vector, target: Vector, limits: Vector) -> V
         return target
     corrected = restore(problem, target, steps=3)
     unit = sizes(problem, x)
-    return corrected if np.abs((corrected - target) / unit).max() <= np.abs((target - x) / unit).max() else target
+    return (
+        corrected
+        if np.abs((corrected - target) / unit).max() <= np.abs((target - x) / unit).max()
+        else target
+    )
 
 
-def _pattern_move(problem: Problem, point: Point, pattern: Vector, move: Move) -> Generator[Iterate, None, Point]:
+def _pattern_move(
+    problem: Problem, point: Point, pattern: Vector, move: Move
+) -> Generator[Iterate, None, Point]:
     for _ in range(10):
         trial = problem.point(restore(problem, point.x + pattern, steps=3))
         if not move.merit(trial) < move.merit(point) or trial.violation > max(point.violation, 1e-9):

@@ -28,8 +28,12 @@ _HALVINGS_TO_CENTROID = 4
 @dataclass(frozen=True)
 class Options(BoxOptions):
     points: int = option(0, "Points in the complex, at least n + 1; 0 means 2n.", at_least=0, at_most=10_000)
-    reflection: float = option(1.3, "How far the worst point is thrown beyond the centroid.", above=0, below=10)
-    tolerance: float = option(1e-10, "Relative spread of values at which a complex has shrunk.", above=0, below=1)
+    reflection: float = option(
+        1.3, "How far the worst point is thrown beyond the centroid.", above=0, below=10
+    )
+    tolerance: float = option(
+        1e-10, "Relative spread of values at which a complex has shrunk.", above=0, below=1
+    )
     restarts: int = option(3, "New complexes in a row that must gain nothing before it ends.", at_least=0)
 
 
@@ -40,7 +44,9 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         return no_feasible_start(problem, start)
     region, best = Region(problem, start.point.violation), start.point
     box = first_box = yield from derive_box(problem, best, options)
-    count = max(options.points, problem.size + 1) if options.points else max(2 * problem.size, problem.size + 2)
+    count = (
+        max(options.points, problem.size + 1) if options.points else max(2 * problem.size, problem.size + 2)
+    )
     idle = 0
     for _, reach in zip(range(_MOST_COMPLEXES), cycle(_REACHES)):
         before = best
@@ -72,7 +78,9 @@ def _shrink(
             if trial is not None and trial.value <= second_worst and trial.value < values[worst]:
                 break
             # The centroid may itself be poor or infeasible; the best point never is (Guin, 1968).
-            x = region.problem.clip((x + (centroid if halvings < _HALVINGS_TO_CENTROID else complex_.best.x)) / 2)
+            x = region.problem.clip(
+                (x + (centroid if halvings < _HALVINGS_TO_CENTROID else complex_.best.x)) / 2
+            )
         else:
             break
         complex_.put(worst, trial)

@@ -28,7 +28,9 @@ class Options(BoxOptions):
     points: int = option(0, "Stored points, at least n + 2; 0 means 20n.", at_least=0, at_most=100_000)
     reflection: float = option(1.0, "How far the pole is thrown beyond the centroid.", above=0, below=10)
     accelerate: bool = option(True, "Reflect the simplex's worst point (Suzuki), not a random one (Price).")
-    tolerance: float = option(1e-8, "Relative spread of the stored values at which it ends.", above=0, below=1)
+    tolerance: float = option(
+        1e-8, "Relative spread of the stored values at which it ends.", above=0, below=1
+    )
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:

@@ -1,6 +1,5 @@
 """AJM: the exponential penalty of Allran and Johnsen (1970), with Suzuki's weights, formula (4-10)."""
 
-from collections.abc import Generator
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,7 +15,6 @@ from solvers.methods.constrained.feasible_start import feasible_start, no_feasib
 from solvers.methods.constrained.penalty import Penalized, Units, inner_option
 from solvers.methods.constrained.restoration import restore
 from solvers.methods.constrained.safeguards import runaway, step_aside, too_large
-from solvers.methods.constrained.scales import without_jacobian
 
 _MOST_ATTEMPTS = 5
 _MOST_ROUNDS = 200
@@ -30,7 +28,9 @@ _ESCAPE = 10.0
 @dataclass(frozen=True)
 class Options:
     inner: str = inner_option("VA09A")
-    weight: float = option(50.0, "The weight w of each penalty; 1 is the unweighted form.", above=0, at_most=1e12)
+    weight: float = option(
+        50.0, "The weight w of each penalty; 1 is the unweighted form.", above=0, at_most=1e12
+    )
     steepness: float = option(1.0, "The first value of -t in exp(t g).", above=0, at_most=1e9)
     growth: float = option(8.0, "Multiplies t after each round.", at_least=1.2, at_most=1e3)
     adapt: bool = option(True, "Scale the model, and raise the weights if the search escapes the region.")
@@ -69,7 +69,9 @@ def _rounds(
                 reason = f"the objective outran the penalty, whose weight of {weight:g} is too small"
                 return Ending(reason, point, failed=True)
             weight, path = 100 * weight, []
-            yield Iterate(point, "raise weights", f"The search escaped, so the weights were raised to {weight:g}.")
+            yield Iterate(
+                point, "raise weights", f"The search escaped, so the weights were raised to {weight:g}."
+            )
             continue
         point, path = reached, [*path[-2:], reached.x]
         if ending := runaway(problem, origin, point):
@@ -89,7 +91,9 @@ def _exponents(rows: Constraints, steepness: Vector, values: Vector) -> Vector:
     return steepness * np.array([rows.lower - values, values - rows.upper])
 
 
-def _penalty(rows: Constraints, steepness: Vector, weight: float, values: Vector) -> tuple[Vector, Vector, Vector]:
+def _penalty(
+    rows: Constraints, steepness: Vector, weight: float, values: Vector
+) -> tuple[Vector, Vector, Vector]:
     low, high = weight * np.exp(_exponents(rows, steepness, values))
     return low + high, steepness * (high - low), steepness**2 * (low + high)
 

@@ -51,7 +51,9 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     return Ending(f"it was still gaining after {_MOST_DESCENTS} fresh metrics", point)
 
 
-def _descend(region: Region, point: Point, origin: Vector, options: Options) -> Generator[Iterate, None, Point]:
+def _descend(
+    region: Region, point: Point, origin: Vector, options: Options
+) -> Generator[Iterate, None, Point]:
     problem, unit = region.problem, sizes(region.problem, point.x)
     here, slope = Tangents.at(problem, point.x, unit), finite(problem.gradient(point.x)) * unit
     # A step `d` has the length of `solve(metric, d)`. The first reaches a fifth of the variables' sizes.
@@ -92,14 +94,18 @@ def _usable_direction(
     # Only a bend towards the nearer limit needs room.
     outward = np.maximum(np.where(np.abs(upper) < np.abs(lower), bend, -bend), 0.0)
     for share in (1.0, 0.1, 0.01, 1e-4):
-        if pushed := _steepest(here, slope, metric, share * options.push_off * outward / reach + here.noise()):
+        if pushed := _steepest(
+            here, slope, metric, share * options.push_off * outward / reach + here.noise()
+        ):
             turn = reach * pushed[0] - tangent
             cost, budget = slope @ turn, -_PUSH_COST * slope @ tangent
             return tangent + turn * (budget / cost if cost > budget else 1.0), prices, "push off and descend"
     return tangent, prices, "feasible direction"
 
 
-def _steepest(here: Tangents, slope: Vector, metric: Dense, depth: Vector | float) -> tuple[Vector, Vector] | None:
+def _steepest(
+    here: Tangents, slope: Vector, metric: Dense, depth: Vector | float
+) -> tuple[Vector, Vector] | None:
     """The step nearest to the metric's steepest descent that ends `depth` inside the tangents."""
     free = -metric @ (slope @ metric)
     matrix = np.vstack([here.slopes, np.eye(len(slope))])
@@ -108,7 +114,9 @@ def _steepest(here: Tangents, slope: Vector, metric: Dense, depth: Vector | floa
     return None if found is None else (free + metric @ found[0], found[1][: len(here.slopes)])
 
 
-def _line_search(region: Region, here: Tangents, point: Point, direction: Vector, slope: float) -> Point | None:
+def _line_search(
+    region: Region, here: Tangents, point: Point, direction: Vector, slope: float
+) -> Point | None:
     for halvings in range(_HALVINGS):
         share = 0.5**halvings
         x = here.moved(share * direction)

@@ -24,11 +24,17 @@ _LATER_SIZES = (0.1, 0.01)
 
 @dataclass(frozen=True)
 class Options:
-    size: float = option(0.2, "The first simplex's edge, as a share of each variable's size.", above=0, at_most=1e6)
-    reflection: float = option(1.0, "How far the worst vertex is thrown beyond the centroid.", above=0, below=10)
+    size: float = option(
+        0.2, "The first simplex's edge, as a share of each variable's size.", above=0, at_most=1e6
+    )
+    reflection: float = option(
+        1.0, "How far the worst vertex is thrown beyond the centroid.", above=0, below=10
+    )
     contraction: float = option(0.5, "Draws a poor vertex towards the centroid.", above=0, below=1)
     expansion: float = option(2.0, "Extends a reflection that gave the best vertex.", above=1, below=10)
-    tolerance: float = option(1e-10, "Relative spread of values at which a simplex has shrunk.", above=0, below=1)
+    tolerance: float = option(
+        1e-10, "Relative spread of values at which a simplex has shrunk.", above=0, below=1
+    )
 
 
 class NearFeasible:
@@ -66,7 +72,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         if reached.violation > 0:
             reached = problem.point(restore(problem, reached.x))
             yield Iterate(reached, "meet the constraints")
-        best = reached if reached.beats(best) or not attempt and reached.is_feasible else best
+        best = reached if reached.beats(best) or (not attempt and reached.is_feasible) else best
         if not best.is_feasible:
             start = yield from feasible_start(problem, replace(start, point=best))
             if not (best := start.point).is_feasible:
@@ -85,7 +91,11 @@ def _shrink(
     region: NearFeasible, first: Point, edge: float, start: Start, options: Options
 ) -> Generator[Iterate, None, Point]:
     problem, unit = region.problem, region.tangents.unit
-    if first.violation == np.inf or not region.holds(first) and (first := region.point(first.x)).value == np.inf:
+    if (
+        first.violation == np.inf
+        or (not region.holds(first)
+        and (first := region.point(first.x)).value == np.inf)
+    ):
         return first
     steps = edge * _directions(region, first.x, start.random) * unit
     simplex = Population([first, *(_vertex(region, first.x, step) for step in steps)])

@@ -54,7 +54,11 @@ def best_move(problem: Problem, point: Point, gradient: Vector, limits: Vector) 
         multipliers = found.multipliers * steepness / here.norm
         # Above the multipliers, the merit is least at the answer; the rest keeps every row in view.
         price = np.abs(multipliers) * norm
-        weights = (2 * price + 0.1 * price.max(initial=0.0) + 0.01 * np.abs(slope / limits * sizes(problem, point.x)).max() ) / norm
+        weights = (
+            2 * price
+            + 0.1 * price.max(initial=0.0)
+            + 0.01 * np.abs(slope / limits * sizes(problem, point.x)).max()
+        ) / norm
         rise, relief = slope @ step, weights @ broken
         if 0 < relief < 2 * rise:
             weights = weights * 2 * rise / relief

@@ -26,7 +26,9 @@ _EVALUATIONS_A_VARIABLE = 2000
 
 def inner_option(default: str) -> str:
     names = [method.name for method in unconstrained.METHODS]
-    return option(default, "The unconstrained program that minimizes each penalized objective.", choices=names)
+    return option(
+        default, "The unconstrained program that minimizes each penalized objective.", choices=names
+    )
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class Penalized:
         """Breaks off at a point that has run far, or that breaks the constraints by more than `leash`."""
         start = Start(self.inner.point(x / self.unit), random)
         budget = _EVALUATIONS_A_VARIABLE * (self.outer.size + 1)
-        with closing(follow(unconstrained.find(program), self.inner, start, max_evaluations=budget)) as search:
+        with closing(
+            follow(unconstrained.find(program), self.inner, start, max_evaluations=budget)
+        ) as search:
             while True:
                 try:
                     iterate = next(search)

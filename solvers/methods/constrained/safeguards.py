@@ -22,7 +22,9 @@ _MOST_AXES = 30
 def too_large(problem: Problem) -> str:
     if problem.size > _MOST_VARIABLES:
         return f"more than {_MOST_VARIABLES:,} variables"
-    return f"more than {_MOST_CONSTRAINTS:,} constraints" if len(problem.constraints) > _MOST_CONSTRAINTS else ""
+    return (
+        f"more than {_MOST_CONSTRAINTS:,} constraints" if len(problem.constraints) > _MOST_CONSTRAINTS else ""
+    )
 
 
 def is_far(problem: Problem, origin: Vector, point: Point) -> bool:

@@ -42,7 +42,10 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         if (solution := _lowest_vertex(problem, enclosure, planes, best, reach)) is None:
             return Ending("the linear program could not be solved", best, failed=True)
         step, promise = solution
-        if promise <= options.gap * abs(best.value) or (reach <= _SMALLEST_BOX * (np.abs(best.x) + 1e-3)).all():
+        if (
+            promise <= options.gap * abs(best.value)
+            or (reach <= _SMALLEST_BOX * (np.abs(best.x) + 1e-3)).all()
+        ):
             if not has_gained(problem, settled, best, options.gap):
                 if (aside := step_aside(problem, best)) is None:
                     return Ending("the cuts leave no room for a better point", best)
@@ -73,7 +76,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
             reach = 2 * reach
         elif ratio < -1 or (ratio <= 0 and (not valid[-1] or not convex)):
             reach = reach * 0.7
-        planes = [planes[index] for index in np.sort(depths.argsort()[: most_cuts]) if valid[index]]
+        planes = [planes[index] for index in np.sort(depths.argsort()[:most_cuts]) if valid[index]]
         enclosure.keep_nearest(best.x, reach, most_cuts)
     return Ending("the cuts stalled", best)
 
