@@ -29,7 +29,8 @@ def _obstacle(problem: Problem) -> str:
         term = next((shape.term for shape in shapes if shape.degree > Degree.LINEAR), "")
         return "whole numbers in a nonlinear model" + (f" (it has {term})" if term else "")
     if not rows.is_convex.all():
-        return f"a region that is not recognised as convex (constraint {rows.names[int(rows.is_convex.argmin())]})"
+        name = rows.names[int(rows.is_convex.argmin())]
+        return f"a region that is not recognised as convex (constraint {name})"
     return too_large(problem)
 
 

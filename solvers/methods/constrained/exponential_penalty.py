@@ -88,7 +88,7 @@ def _rounds(
 
 def _exponents(rows: Constraints, steepness: Vector, values: Vector) -> Vector:
     """t g, for the lower limits and for the upper ones."""
-    return steepness * np.array([rows.lower - values, values - rows.upper])
+    return np.array([steepness * (rows.lower - values), steepness * (values - rows.upper)])
 
 
 def _penalty(

@@ -1,4 +1,4 @@
-"""FEDIRC: Zoutendijk's (1960) method of feasible directions, with directions measured in a variable metric."""
+"""FEDIRC: Zoutendijk's (1960) method of feasible directions, in a variable metric."""
 
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -64,7 +64,7 @@ def _descend(
         direction, prices, action = found
         if -slope @ direction <= options.tolerance * abs(point.value):
             break
-        if (trial := _line_search(region, here, point, direction, slope @ direction)) is None:
+        if (trial := _line_search(region, here, point, direction, float(slope @ direction))) is None:
             break
         there, new_slope = Tangents.at(problem, trial.x, unit), finite(problem.gradient(trial.x)) * unit
         bend = (prices * there.norm / here.norm) @ there.slopes - prices @ here.slopes

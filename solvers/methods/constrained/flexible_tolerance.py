@@ -91,10 +91,8 @@ def _shrink(
     region: NearFeasible, first: Point, edge: float, start: Start, options: Options
 ) -> Generator[Iterate, None, Point]:
     problem, unit = region.problem, region.tangents.unit
-    if (
-        first.violation == np.inf
-        or (not region.holds(first)
-        and (first := region.point(first.x)).value == np.inf)
+    if first.violation == np.inf or (
+        not region.holds(first) and (first := region.point(first.x)).value == np.inf
     ):
         return first
     steps = edge * _directions(region, first.x, start.random) * unit
@@ -125,7 +123,7 @@ def _directions(region: NearFeasible, x: Vector, random: np.random.Generator) ->
     held = np.vstack([slopes, np.eye(problem.size)[problem.lower == problem.upper]])
     free: Dense = null_space(held, rcond=1e-8) if len(held) else np.eye(problem.size)
     turn, _ = np.linalg.qr(random.standard_normal((free.shape[1], free.shape[1])))
-    return (free @ turn).T
+    return np.transpose(free @ turn)
 
 
 def _vertex(region: NearFeasible, x: Vector, step: Vector) -> Point:

@@ -51,7 +51,8 @@ class Tangents:
 
     def noise(self) -> Vector:
         """How far rounding may move each row."""
-        return ROUNDING * (np.abs(self.slopes) @ np.abs(self.x / self.unit) + np.abs(self.values) / self.norm)
+        terms: Vector = np.abs(self.slopes) @ np.abs(self.x / self.unit)
+        return ROUNDING * (terms + np.abs(self.values) / self.norm)
 
     def distances(self, values: Vector) -> Vector:
         """About how far a point with these values lies outside each constraint."""

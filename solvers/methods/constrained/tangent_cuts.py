@@ -84,7 +84,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
 def _lowest_vertex(
     problem: Problem, enclosure: Enclosure, planes: list[Plane], best: Point, reach: Vector
 ) -> tuple[Vector, float] | None:
-    """The step, in units of `reach`, to the lowest point that the cuts leave, and the gain that it promises."""
+    """The step, in units of `reach`, to the lowest point that the cuts leave, and its promised gain."""
     slopes = np.array([plane.slope for plane in planes]) * reach
     depths = np.array([max(plane.depth_under(best), 0.0) for plane in planes])
     # The last variable is the height above the best value, which every plane holds up.
