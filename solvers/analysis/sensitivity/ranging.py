@@ -6,7 +6,7 @@ through those bases, and the ranges belong to the model.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,8 +15,11 @@ from solvers.methods.linear.tableau import Tableau
 
 _SMALL_PIVOT = 1e-9
 # All walks together may touch about this many entries, which takes a few seconds.
-_WORK = 1e9
-_OVERHEAD = 20_000
+_WORK = 2e9
+_OVERHEAD = 15_000
+_SHORT_WALK = 30
+
+Chance: TypeAlias = np.random.Generator | None
 
 
 class Side(NamedTuple):
@@ -37,6 +40,7 @@ class Ranging:
         self.reduced: Vector = self._reduced * tableau.cost_unit / tableau.unit
         self.is_complete = True
         """False once a walk has been cut short, which leaves its range true but not the widest."""
+        self._random = np.random.default_rng(0)
         self._pivots_left = _WORK / (tableau.factors.matrix.size + len(tableau.x) + _OVERHEAD)
 
     def move_limit(self, variable: int, direction: float, side: float) -> Side | None:
@@ -46,7 +50,7 @@ class Ranging:
             price = reduced[variable]
             # Moving the bounds is the same as moving the variable's origin, and all basic values with it.
             rates = -direction * tableau.factors.column(variable)
-            step, position = _first_bound(tableau, rates)
+            step, position = _first_bound(tableau, rates, self._chance(count))
             travel += step
             if step == math.inf or not self._may_pivot():
                 break
@@ -55,7 +59,9 @@ class Ranging:
                 _release(tableau, variable, -side)
             tableau.x[tableau.basic] += step * rates
             row = tableau.row(position)
-            cost_step, entering = _first_cost(tableau, reduced, -np.sign(rates[position]) * row)
+            cost_step, entering = _first_cost(
+                tableau, reduced, -np.sign(rates[position]) * row, self._chance(count)
+            )
             if cost_step == math.inf and not travel:
                 return None
             if cost_step == math.inf or (cost_step and travel):
@@ -77,7 +83,7 @@ class Ranging:
             if len(place := np.flatnonzero(tableau.basic == variable)):
                 rates = -direction * tableau.row(int(place[0]))
                 rates[tableau.basic] = 0.0
-                step, entering = _first_cost(tableau, reduced, rates)
+                step, entering = _first_cost(tableau, reduced, rates, self._chance(count))
                 way = -np.sign(rates[entering])
             else:
                 can_move = tableau.can_fall if direction > 0 else tableau.can_rise
@@ -87,7 +93,7 @@ class Ranging:
             if step == math.inf:
                 break
             column = tableau.factors.column(entering)
-            room, position = _first_bound(tableau, -way * column)
+            room, position = _first_bound(tableau, -way * column, self._chance(count))
             if room or not self._may_pivot():
                 break
             if not count:
@@ -103,9 +109,13 @@ class Ranging:
             self.is_complete = False
         return float(travel * tableau.cost_unit / tableau.unit[variable])
 
+    def _chance(self, pivots: int) -> Chance:
+        """A long walk may be going round in a cycle, which random ties break."""
+        return self._random if pivots > _SHORT_WALK else None
+
     def _longest_walk(self) -> int:
         self.tableau.meter.check()
-        return 100 + self.tableau.height
+        return 1000 + self.tableau.height
 
     def _may_pivot(self) -> bool:
         self._pivots_left -= 1
@@ -113,7 +123,7 @@ class Ranging:
         return self._pivots_left > 0
 
 
-def _first_bound(tableau: Tableau, rates: Vector) -> tuple[float, int]:
+def _first_bound(tableau: Tableau, rates: Vector, chance: Chance) -> tuple[float, int]:
     """How far the basic values can move at these rates, and the position of the one that stops them."""
     positions = np.flatnonzero(np.abs(rates) > _SMALL_PIVOT)
     if not len(positions):
@@ -122,21 +132,24 @@ def _first_bound(tableau: Tableau, rates: Vector) -> tuple[float, int]:
     values = tableau.x[variables]
     rooms = np.where(rates > 0, tableau.upper[variables] - values, values - tableau.lower[variables])
     rooms[rooms <= tableau.tolerance[variables] + 1e-12 * np.abs(values)] = 0.0
-    step, best = _least_ratio(rooms, np.abs(rates))
+    step, best = _least_ratio(rooms, np.abs(rates), chance)
     return step, int(positions[best])
 
 
-def _first_cost(tableau: Tableau, reduced: Vector, rates: Vector) -> tuple[float, int]:
+def _first_cost(tableau: Tableau, reduced: Vector, rates: Vector, chance: Chance) -> tuple[float, int]:
     """How far the reduced costs can move at these rates, and the variable that would then enter."""
     variables = np.flatnonzero(tableau.gains(rates) > _SMALL_PIVOT)
     if not len(variables):
         return math.inf, 0
-    step, best = _least_ratio(np.abs(reduced[variables]), np.abs(rates[variables]))
+    step, best = _least_ratio(np.abs(reduced[variables]), np.abs(rates[variables]), chance)
     return step, int(variables[best])
 
 
-def _least_ratio(rooms: Vector, sizes: Vector) -> tuple[float, int]:
+def _least_ratio(rooms: Vector, sizes: Vector, chance: Chance) -> tuple[float, int]:
+    """Of those that tie, the largest pivot; or, given chance, one that is likely to be large."""
     ratios = rooms / sizes
+    if chance is not None:
+        sizes = sizes * 10.0 ** chance.uniform(0, 2, len(sizes))
     least = float(ratios.min())
     return least, int((sizes * (ratios <= least * (1 + 1e-12))).argmax())
 

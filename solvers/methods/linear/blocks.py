@@ -12,7 +12,7 @@ from solvers.core.problem import Problem
 
 _MOST_FAMILIES = 8
 # A split that leaves more than this share of the variables in one block gains nothing.
-_LARGEST_SHARE = 0.9
+_LARGEST_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)

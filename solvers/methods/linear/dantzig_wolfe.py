@@ -58,14 +58,14 @@ class Decomposition:
             if master.is_in_phase_one and not mixed.x[: master.artificials].any():
                 master.end_phase_one()
                 continue
-            proposals = master.add(
-                (yield from self._price(mixed.multipliers[:links], mixed.multipliers[links:]))
-            )
+            proposals = yield from self._price(mixed.multipliers[:links], mixed.multipliers[links:])
             yield Iterate(self.stage.point, self._action(proposals))
-            if not proposals and not master.is_in_phase_one:
-                return self._end(mixed)
-            if not proposals:  # Without its artificial variables, the master tells rounding from a conflict.
+            if proposals:
+                master.add(proposals)
+            elif master.is_in_phase_one:  # With no artificial variables, it tells rounding from a conflict.
                 master.end_phase_one()
+            else:
+                return self._end(mixed)
         return Ending(f"the master was still improving after {_MOST_ROUNDS:,} rounds")
 
     def _open_blocks(self) -> Generator[Iterate, None, Ending | None]:
@@ -99,14 +99,23 @@ class Decomposition:
         costs[np.abs(costs) <= 1e-11 * sizes] = 0.0
         self.multipliers[self.structure.linking] = prices
         for number, (block, tableau) in enumerate(zip(self.structure.blocks, self.blocks, strict=True)):
-            tableau.change_costs(costs[block.variables])
+            own_costs, own_sizes = costs[block.variables], sizes[block.variables]
+            tableau.change_costs(own_costs)
             plan = yield from self._solve(tableau, f"pricing block {number + 1}")
+            while plan.ray is not None:
+                ray = Proposal(number, plan.ray, is_ray=True)
+                if master.lacks(ray) and own_costs @ plan.ray < -1e-9 * (own_sizes @ np.abs(plan.ray)):
+                    proposals.append(ray)
+                    break
+                # A ray too flat for the master to use must not hide the block's better proposals.
+                tableau.ray, tableau.cost_tolerance = None, 10 * tableau.cost_tolerance
+                plan = yield from self._solve(tableau, f"pricing block {number + 1}")
             self.multipliers[block.rows] = plan.multipliers
-            rounding = 1e-11 * (sizes[block.variables] @ np.abs(plan.x) + abs(convexity[number]))
-            if plan.ray is not None:
-                proposals.append(Proposal(number, plan.ray, is_ray=True))
-            elif plan.status is Status.OPTIMAL and plan.value - convexity[number] < -rounding:
-                proposals.append(Proposal(number, plan.x, is_ray=False))
+            vertex = Proposal(number, plan.x, is_ray=False)
+            rounding = 1e-11 * (own_sizes @ np.abs(plan.x) + abs(convexity[number]))
+            gains = plan.status is not Status.NOT_FOUND and plan.value - convexity[number] < -rounding
+            if gains and master.lacks(vertex):
+                proposals.append(vertex)
         return proposals
 
     def _solve(self, tableau: Tableau, action: str) -> Generator[Iterate, None, LinearSolution]:

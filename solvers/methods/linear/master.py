@@ -47,11 +47,11 @@ class Master:
         self._seen: set[tuple[int, bool, bytes]] = set()
         self.is_in_phase_one = links > 0
 
-    def add(self, proposals: list[Proposal]) -> list[Proposal]:
-        """Gives those that are new. One that is not owes its promise to rounding."""
-        new = [proposal for proposal in proposals if _key(proposal) not in self._seen]
-        if not new:
-            return new
+    def lacks(self, proposal: Proposal) -> bool:
+        """A proposal that it has already owes any promise to rounding."""
+        return _key(proposal) not in self._seen
+
+    def add(self, new: list[Proposal]) -> None:
         self._seen.update(map(_key, new))
         variables = [self.structure.blocks[proposal.block].variables for proposal in new]
         starts = np.cumsum([0, *map(len, variables)])
@@ -68,7 +68,6 @@ class Master:
         self._members = scipy.sparse.hstack([self._members, members], format="csc")
         self._lower = np.concatenate([self._lower, np.zeros(len(new))])
         self._upper = np.concatenate([self._upper, np.full(len(new), np.inf)])
-        return new
 
     def end_phase_one(self) -> None:
         self.is_in_phase_one = False
