@@ -29,7 +29,7 @@ _MOST_SURVEYED = 500
 
 
 class Rule(ABC):
-    """Chooses directions. `weights` are the squares of the variables' scales: all 1 until a restart."""
+    """Chooses directions. `weights` are the squares of the variables' scales: all equal until a restart."""
 
     action = "steepest descent"
     """What the latest direction was, for the log."""
@@ -71,19 +71,21 @@ def _descend(
     if start.point.value == math.inf:
         return NO_VALUE
     problem, here = terrain.problem, terrain.site(start.point)
-    here, stalled = yield from _run(rule(np.ones(problem.size), options), terrain, here, math.nan, options)
+    weights = _weights(here, np.ones(problem.size))
+    here, stalled = yield from _run(rule(weights, options), terrain, here, math.nan, options)
     while True:
         before = point = here.point
-        lengths, step = terrain.sizes(point.x), math.nan
+        lengths, bend = terrain.sizes(point.x), 0.0
         if problem.size <= _MOST_SURVEYED:
             found = survey(problem.value, point.x, point.value, problem.lower, problem.upper, terrain.ruler)
-            lengths, step = found.lengths, 1 / found.bend if found.bend else math.nan
+            lengths, bend = found.lengths, found.bend
             # At a kink, or on a hilltop, the survey can see a way down that the gradient does not.
             point = problem.point(found.lowest, found.value) if found.value < point.value else point
         if (stalled and terrain.sharpen()) or point is not before:
             here = terrain.site(point)
         yield Iterate(point, "restart")
-        here, stalled = yield from _run(rule(lengths**2, options), terrain, here, step, options)
+        weights, step = (lengths**2 / bend, 1.0) if bend else (_weights(here, lengths), math.nan)
+        here, stalled = yield from _run(rule(weights, options), terrain, here, step, options)
         if not terrain.is_progress(before, here.point):
             if not terrain.sharpen():
                 return Ending("the step fell below its tolerance", here.point)
@@ -100,7 +102,7 @@ def _run(
         if rule.knows_length:
             step = 1.0
         elif not step > 0:
-            direction, step = _first_trial(terrain, here, direction, gain)
+            step = _first_trial(terrain, here, direction, gain)
         there = advance(terrain, here, direction, step, options)
         if there is not here:
             yield Iterate(there.point, rule.action)
@@ -115,15 +117,18 @@ def _run(
     return here, False
 
 
-def _first_trial(terrain: Terrain, here: Site, direction: Vector, gain: float) -> tuple[Vector, float]:
-    """The direction, shortened if its slope would overflow, and a step that should gain as the last did."""
+def _weights(here: Site, lengths: Vector) -> Vector:
+    """Divided by the gradient's size, so that slopes cannot overflow however large the objective is."""
+    return lengths**2 / (float(np.abs(here.free_gradient * lengths).max()) or 1.0)
+
+
+def _first_trial(terrain: Terrain, here: Site, direction: Vector, gain: float) -> float:
+    """A step that should gain as much as the last did, but moves no variable beyond its own size."""
     reach = float((np.abs(direction) / terrain.sizes(here.point.x)).max())
-    if not 0 < reach < math.inf:
-        return direction, math.nan
-    if not 1e-100 < reach < 1e100:
-        direction, reach = direction / reach, 1.0
     slope = float(here.gradient @ direction)
-    return direction, min(2 * gain / -slope, 1 / reach) if gain and slope < 0 else 0.5 / reach
+    if not (slope < 0 and reach > 0):
+        return math.nan
+    return min(2 * gain / -slope, 1 / reach) if gain else 0.5 / reach
 
 
 def held_count(site: Site) -> int:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.arrays import Mask, Vector
-from solvers.core.differences import differentiate
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
 from solvers.methods.local.scales import EPSILON, ROUNDING, Ruler, sizes
 
-_FORWARD_STEP = math.sqrt(EPSILON)
+_FORWARD_STEP, _CENTRAL_STEP = EPSILON ** (1 / 2), EPSILON ** (1 / 3)
+_VISIBLE = 1e4 * EPSILON
 
 
 @dataclass(slots=True)
@@ -43,16 +43,13 @@ class Terrain:
         return was_rough
 
     def site(self, point: Point) -> Site:
-        problem, x = self.problem, point.x
-        if self.is_exact:
-            gradient = problem.gradient(x)
-        elif self._is_rough:
-            gradient = self._forward(point, np.full(len(x), np.nan))
-        else:
-            gradient = differentiate(problem.value, x, problem.lower, problem.upper)
-        # A square root at zero has no derivative, but a difference still tells which way is down.
-        if not math.isfinite(gradient.sum()):
-            gradient = self._forward(point, gradient.copy())
+        x = point.x
+        if not self.is_exact:
+            gradient = np.array(self._differences(point, list(range(len(x)))))
+        elif not math.isfinite((gradient := self.problem.gradient(x)).sum()):
+            # A square root at zero has no derivative, but a difference still tells which way is down.
+            gradient, missing = gradient.copy(), np.flatnonzero(~np.isfinite(gradient))
+            gradient[missing] = self._differences(point, missing.tolist())
         return Site(point, gradient, self.blocked(x, -gradient))
 
     def blocked(self, x: Vector, direction: Vector) -> Mask | None:
@@ -71,22 +68,39 @@ class Terrain:
         gained = before.value - after.value > ROUNDING * abs(after.value)
         return gained and not self.ruler.is_negligible(after.x - before.x, after.x)
 
-    def _forward(self, point: Point, gradient: Vector) -> Vector:
-        """Fills in the components that are not finite."""
-        problem, x = self.problem, point.x
-        steps = _FORWARD_STEP * np.maximum(self.ruler.magnitudes(x), 1e-2 * self.sizes(x))
-        for axis in np.flatnonzero(~np.isfinite(gradient)).tolist():
-            gradient[axis] = 0.0
-            ends = (
-                min(x[axis] + steps[axis], problem.upper[axis]),
-                max(x[axis] - steps[axis], problem.lower[axis]),
-            )
-            for end in ends:
-                if end == x[axis]:
-                    continue
-                moved = x.copy()
+    def _differences(self, point: Point, axes: list[int]) -> list[float]:
+        relative = _FORWARD_STEP if self._is_rough else _CENTRAL_STEP
+        steps = (relative * self.ruler.magnitudes(point.x)).tolist()
+        longest = (_CENTRAL_STEP * self.sizes(point.x)).tolist()
+        slopes = []
+        for axis in axes:
+            step = steps[axis]
+            slope, change = self._difference(point, axis, step)
+            # A variable that is small only by chance needs a longer step to show above rounding.
+            while change < _VISIBLE * abs(point.value) and 100 * step <= longest[axis]:
+                step *= 100
+                slope, change = self._difference(point, axis, step)
+            slopes.append(slope if math.isfinite(slope) else 0.0)
+        return slopes
+
+    def _difference(self, point: Point, axis: int, step: float) -> tuple[float, float]:
+        """The slope along an axis from values within the bounds, and the largest change in value seen."""
+        problem, here = self.problem, float(point.x[axis])
+        lower, upper = float(problem.lower[axis]), float(problem.upper[axis])
+        step = min(step, max(here - lower, upper - here) / 2)
+        found: list[tuple[float, float]] = []
+        for end in (here + step, here - step, here + 2 * step, here - 2 * step):
+            if lower <= end <= upper and end != here:
+                moved = point.x.copy()
                 moved[axis] = end
-                if math.isfinite(slope := (problem.value(moved) - point.value) / (end - x[axis])):
-                    gradient[axis] = slope
-                    break
-        return gradient
+                if (value := problem.value(moved)) < math.inf:
+                    found.append((end - here, value - point.value))
+                    if self._is_rough or len(found) == 2:
+                        break
+        if not found:
+            return 0.0, math.inf
+        (one, one_rise), (other, other_rise) = found[0], found[-1]
+        slope = one_rise / one
+        if one != other:
+            slope += (slope - other_rise / other) * one / (other - one)
+        return slope, max(abs(one_rise), abs(other_rise))

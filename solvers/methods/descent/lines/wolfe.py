@@ -33,4 +33,5 @@ def search(line: Line, step: float, accuracy: float) -> float:
             step = step_back(line, best, best_slope, other)
         else:
             step = best + min(max((fitted - best) / (other - best), 0.05), 0.9) * (other - best)
-    return best
+    # Where the first slope is all but infinite, no step delivers its share of it.
+    return best or line.lowest()
