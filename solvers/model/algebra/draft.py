@@ -1,0 +1,58 @@
+"""A model with everything expanded and its formulas still forms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.arrays import Indices, Mask, Vector
+from solvers.core.constraints import StatedBounds
+from solvers.model.algebra.forms import Form, stack
+from solvers.model.algebra.tape import Tape
+
+
+@dataclass(frozen=True)
+class Aim:
+    form: Form
+    """To be minimized."""
+    name: str
+    sign: int
+    priority: int
+    weight: float
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`lower <= body <= upper`, where the body may still hold a constant."""
+
+    names: list[str]
+    body: Form
+    lower: Vector
+    upper: Vector
+
+    @staticmethod
+    def joined(parts: Sequence[Rows]) -> Rows:
+        return Rows(
+            [name for part in parts for name in part.names],
+            stack([part.body for part in parts]),
+            np.concatenate([np.empty(0), *(part.lower for part in parts)]),
+            np.concatenate([np.empty(0), *(part.upper for part in parts)]),
+        )
+
+
+@dataclass(frozen=True)
+class Draft:
+    tape: Tape
+    names: list[str]
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    start: Vector
+    stated_bounds: StatedBounds
+    aims: list[Aim]
+    rows: Rows
+    goals: Rows
+    goal_priority: Indices
+    goal_weight: Vector

@@ -1,0 +1,90 @@
+"""From the text of a `.scoop` model to its problem."""
+
+import re
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from solvers.model.algebra.assembly import assemble
+from solvers.model.expansion import lets
+from solvers.model.expansion.drafting import Drafting
+from solvers.model.expansion.formulas import Expander
+from solvers.model.expansion.slips import note_slips
+from solvers.model.expansion.survey import Survey
+from solvers.model.faults import Fault, Notes
+from solvers.model.files.tables import Table, parse_table
+from solvers.model.model import Model, Source
+from solvers.model.statements import statement_for
+from solvers.model.syntax import lines, tree
+from solvers.model.syntax.parsing import never_stop, parse
+from solvers.model.syntax.spelling import Spelling
+from solvers.model.syntax.tokens import scan
+
+
+def build(source: Source, check: Callable[[], None] | None = None) -> Model:
+    """Raises `ModelError`. `check` is called often, and may raise to stop the build."""
+    spelling = Spelling(source.text, source.name)
+    try:
+        with np.errstate(all="ignore"):
+            return _build(source, spelling, check or never_stop)
+    except Fault as fault:
+        raise spelling.error(fault) from None
+
+
+def table_paths(text: str) -> list[str]:
+    """The files that the text's `data` statements name. Its faults are left for the build to report."""
+    spelling = Spelling(text)
+    if not re.search("data", spelling.plain, re.IGNORECASE):
+        return []
+    try:
+        statements = lines.split(scan(spelling, never_stop))
+    except Fault:
+        return []
+    data = (tokens for tokens in statements if (tokens[0].type, tokens[0].value) == ("OPENER", "data"))
+    pairs = (pair for tokens in data for pair in pairwise(tokens))
+    return list(
+        dict.fromkeys(path.value for sign, path in pairs if sign.value == "=" and path.type == "TEXT")
+    )
+
+
+def _build(source: Source, spelling: Spelling, check: Callable[[], None]) -> Model:
+    notes = Notes()
+    sentences = parse(spelling, notes, check)
+    if not sentences:
+        raise Fault("The model is empty. Write an objective, such as `minimize (x - 1)^2`, or a constraint.")
+    survey = Survey(sentences, notes)
+    tables = _tables(survey, source, check)
+    expander = Expander(survey, tables, check)
+    groups = lets.in_order(survey)
+    for group in groups:
+        if group[0] in survey.needed:
+            lets.define(expander, group)
+    drafting = Drafting(expander, sentences, spelling.plain, notes)
+    problem = assemble(drafting.draft(), check)
+    note_slips(survey, expander.variables, notes)
+    # A let that nothing uses must still be sound, but its variables are no part of the problem.
+    for group in groups:
+        if group[0] not in survey.needed:
+            lets.define(expander, group)
+    names = drafting.names
+    statements = (
+        statement_for(each, spelling, names.get(each, each.label), each not in names) for each in sentences
+    )
+    table_notes = dict.fromkeys(note for table in tables.values() for note in table.notes)
+    return Model(source, problem, tuple(statements), (*spelling.warnings(notes), *table_notes))
+
+
+def _tables(survey: Survey, source: Source, check: Callable[[], None]) -> dict[str, Table]:
+    parsed: dict[str, Table] = {}
+    tables = {}
+    for name, item in survey.tables.items():
+        check()
+        assert isinstance(item.value, tree.Text)
+        path = item.value.text
+        if path not in source.tables:
+            raise Fault(f"The table {path} has not been read. Put the file beside the model.", item.value.at)
+        if path not in parsed:
+            parsed[path] = parse_table(source.tables[path], path)
+        tables[name] = parsed[path]
+    return tables

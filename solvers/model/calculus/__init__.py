@@ -1,0 +1,1 @@
+"""Values and exact derivatives of formulas, as generated functions."""

@@ -1,0 +1,90 @@
+"""Values as the numbers, indices or lists that their place in a formula calls for."""
+
+import numpy as np
+
+from solvers.core.arrays import Indices, Vector
+from solvers.model.algebra.forms import Form, stack
+from solvers.model.expansion.labels import LARGEST_INDEX, LabelBook, are_texts, by_column
+from solvers.model.expansion.values import Cells, Labels, Lists, TableRows, Value
+from solvers.model.faults import Fault
+from solvers.model.syntax.tidy import brief
+from solvers.model.syntax.tree import Node
+
+
+def as_form(value: Value, node: Node) -> Form:
+    if isinstance(value, Form):
+        return value
+    if isinstance(value, Cells):
+        numbers = np.empty(len(value))
+        for column, members in by_column(value):
+            numbers[members] = value.table.numbers(column, value.rows[members])
+        return Form.of(numbers)
+    if isinstance(value, Labels) and not are_texts(value.keys).any():
+        return Form.of(value.keys.astype(float))
+    text = brief(node, as_factor=True)
+    if isinstance(value, Labels):
+        raise Fault(f"{text} is text, and a number is needed here. Text can only be an index.", node.at)
+    if isinstance(value, TableRows):
+        example = f'{text}["{value.table.columns[-1]}"]'
+        raise Fault(f"{text} is a row of a table. Take one of its cells, as in {example}.", node.at)
+    advice = "Group with round brackets, or take" if text.startswith("[") else "Take"
+    raise Fault(f"{text} is a list, and a number is needed here. {advice} one member: {text}[1].", node.at)
+
+
+def as_constant(value: Value, node: Node, role: str) -> Vector:
+    form = as_form(value, node)
+    if not form.is_constant:
+        raise Fault(
+            f"{role} must be a constant, but {brief(node)} holds a variable. "
+            "Give each name in it a value with let, or with a loop such as `for i in 1..n`.",
+            node.at,
+        )
+    return form.constant
+
+
+def as_whole(value: Value, node: Node, role: str) -> Indices:
+    numbers = as_constant(value, node, role)
+    whole = numbers.round()
+    if (np.abs(whole) > LARGEST_INDEX).any():
+        raise Fault(f"{role} must be within ±{LARGEST_INDEX:.0e}. Make {brief(node)} smaller.", node.at)
+    if (is_broken := np.abs(numbers - whole) > 1e-9).any():
+        raise Fault(
+            f"{role} must be a whole number, but {brief(node)} is {numbers[is_broken][0]:.12g}.", node.at
+        )
+    return whole.astype(np.intp)
+
+
+def as_keys(value: Value, node: Node, labels: LabelBook) -> Indices:
+    if isinstance(value, Labels):
+        return value.keys
+    if isinstance(value, TableRows):
+        return labels.of_rows(value)
+    return labels.of_cells(value) if isinstance(value, Cells) else as_whole(value, node, "An index")
+
+
+def as_lists(value: Value, node: Node) -> Lists:
+    if not isinstance(value, Lists):
+        raise Fault(
+            f"{brief(node)} is no list. Write a range such as 1..n, or define a list with let or a table with data.",
+            node.at,
+        )
+    return value
+
+
+def joined(values: list[Value], node: Node, labels: LabelBook) -> Value:
+    """One value's members after another's."""
+    if len(values) == 1:
+        return values[0]
+    lists = [value for value in values if isinstance(value, Lists)]
+    if not lists:
+        if any(isinstance(value, Labels | TableRows) for value in values):
+            return Labels(np.concatenate([as_keys(value, node, labels) for value in values]))
+        return stack([as_form(value, node) for value in values])
+    if len(lists) < len(values):
+        raise Fault("Lists and single values cannot share a list. Put each in brackets, or none.", node.at)
+    offsets = np.cumsum([0, *(len(each.members) for each in lists)])
+    return Lists(
+        np.concatenate([each.starts + offset for each, offset in zip(lists, offsets, strict=False)]),
+        np.concatenate([each.counts for each in lists]),
+        joined([each.members for each in lists if len(each.members)], node, labels),
+    )

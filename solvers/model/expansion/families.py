@@ -1,0 +1,46 @@
+"""The members of a let with indices."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.core.arrays import Indices
+from solvers.model.expansion.labels import LabelBook, as_tuples
+from solvers.model.expansion.values import Value
+from solvers.model.faults import Fault
+from solvers.model.syntax.tree import Name
+
+
+@dataclass(eq=False)
+class Family:
+    indices: int
+    places: dict[tuple[int, ...], int] = field(default_factory=dict)
+    members: Value | None = None
+    """None until all are worked out."""
+    early: dict[int, Value] = field(default_factory=dict)
+    """The members so far, of a family that refers to itself."""
+
+    def enter(self, name: Name, keys: list[Indices], labels: LabelBook) -> None:
+        for key in as_tuples(keys):
+            if key in self.places:
+                reason = f"{labels.indexed(name.name, key)} is defined twice."
+                raise Fault(f"{reason} Each step of the loops must give other indices.", name.at)
+            self.places[key] = len(self.places)
+
+    def find(self, name: Name, keys: list[Indices], labels: LabelBook) -> Indices:
+        try:
+            return np.array([self.places[key] for key in as_tuples(keys)], dtype=np.intp)
+        except KeyError as error:
+            ends = [labels.indexed(name.name, end(self.places)) for end in (min, max) if self.places]
+            extent = f"Its let runs from {ends[0]} to {ends[1]}." if ends else "Its let has no members."
+            raise Fault(
+                f"{labels.indexed(name.name, error.args[0])} is not defined. {extent}", name.at
+            ) from None
+
+
+class NotYet(Exception):
+    """These members of a family must be worked out first."""
+
+    def __init__(self, name: Name, places: list[int]) -> None:
+        super().__init__(name.name)
+        self.name, self.places = name, places

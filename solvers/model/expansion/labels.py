@@ -1,0 +1,87 @@
+"""Indices as whole numbers: a number stands for itself, and each text gets a number beyond them all."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from solvers.core.arrays import Indices, Mask
+from solvers.model.expansion.values import Cells, TableRows
+from solvers.model.files.tables import Table
+
+LARGEST_INDEX = 10**15
+_FIRST_TEXT = 2**60
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+
+
+class LabelBook:
+    def __init__(self, tables: Sequence[Table]) -> None:
+        self._tables = tables
+        self._texts: list[str] = []
+        self._of_rows: dict[Table, Indices] = {}
+        self._of_columns: dict[tuple[Table, int], Indices] = {}
+
+    @cached_property
+    def known(self) -> dict[str, int]:
+        """Those of the tables come first, so that variables keep the order of the rows."""
+        keys: dict[str, int] = {}
+        for table in self._tables:
+            self._enter(
+                keys, [*(table.texts(0) if table.has_labels else ()), *table.columns[table.has_labels :]]
+            )
+        return keys
+
+    def keys(self, texts: Iterable[str]) -> Indices:
+        return self._enter(self.known, texts)
+
+    def text(self, key: int) -> str:
+        return self._texts[key - _FIRST_TEXT] if key >= _FIRST_TEXT else str(key)
+
+    def texts(self, keys: Indices) -> list[str]:
+        return list(map(self.text if are_texts(keys).any() else str, keys.tolist()))
+
+    def indexed(self, name: str, keys: Iterable[int]) -> str:
+        return f"{name}[{','.join(map(self.text, keys))}]"
+
+    def of_rows(self, rows: TableRows) -> Indices:
+        table = rows.table
+        if not table.has_labels:
+            return rows.rows + 1
+        if table not in self._of_rows:
+            self._of_rows[table] = self.keys(table.labels)
+        return self._of_rows[table][rows.rows]
+
+    def of_cells(self, cells: Cells) -> Indices:
+        keys = np.empty(len(cells), dtype=np.intp)
+        for column, members in by_column(cells):
+            if (cells.table, column) not in self._of_columns:
+                self._of_columns[cells.table, column] = self.keys(cells.table.texts(column))
+            keys[members] = self._of_columns[cells.table, column][cells.rows[members]]
+        return keys
+
+    def _enter(self, known: dict[str, int], texts: Iterable[str]) -> Indices:
+        keys = []
+        for text in texts:
+            if text not in known:
+                # The header 2020 and the index 2020 must meet.
+                known[text] = int(text) if _WHOLE.fullmatch(text) else _FIRST_TEXT + len(self._texts)
+                self._texts.append(text)
+            keys.append(known[text])
+        return np.array(keys, dtype=np.intp)
+
+
+def are_texts(keys: Indices) -> Mask:
+    return keys >= _FIRST_TEXT
+
+
+def by_column(cells: Cells) -> list[tuple[int, Indices]]:
+    order = cells.columns.argsort(kind="stable")
+    runs = np.split(order, np.flatnonzero(np.diff(cells.columns[order])) + 1)
+    return [(int(cells.columns[members[0]]), members) for members in runs if len(members)]
+
+
+def as_tuples(keys: Sequence[Indices]) -> Iterable[tuple[int, ...]]:
+    """One array for each index becomes one tuple for each step."""
+    size = max(map(len, keys))
+    return zip(*(each.tolist() * (size // len(each)) for each in keys), strict=True)

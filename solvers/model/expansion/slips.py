@@ -1,0 +1,72 @@
+"""Warns of names that are probably not what was meant."""
+
+import re
+from collections.abc import Collection
+
+from solvers.model.expansion.survey import Survey
+from solvers.model.expansion.variables import Variables
+from solvers.model.faults import Notes
+from solvers.model.syntax import tree
+from solvers.model.syntax.words import MATH_FUNCTIONS
+
+_LONGEST_PRODUCT = 16
+_NUMBERED = re.compile(r"(.*?)_?([0-9]{1,9})")
+
+
+def note_slips(survey: Survey, variables: Variables, notes: Notes) -> None:
+    families = variables.families
+    factors = {"pi", *survey.lets, *(name for name in families if () in families[name])}
+    spellings = {_loose(name): name for name in (*survey.lets, *survey.tables)}
+    for name, family in families.items():
+        uses = survey.uses[name]
+        if uses[0].is_quoted:
+            continue
+        at = uses[0].at
+        if (twin := spellings.setdefault(_loose(name), name)) != name:
+            kind = "variables" if twin in families else "names"
+            notes.add(f"{twin} and {name} are separate {kind}. If they are one, spell them alike.", at)
+        if () not in family:
+            continue
+        if parts := _as_product(name, factors):
+            notes.add(
+                f"{name} is a variable of its own, apart from {' and '.join(dict.fromkeys(parts))}. To multiply, write {'*'.join(parts)}.",
+                at,
+            )
+        elif len(uses) == 1 and (call := _as_call(name, factors)):
+            notes.add(f"{name} is a variable of its own. For the function, write {call}.", at)
+        elif (numbered := _NUMBERED.fullmatch(name)) and (int(numbered[2]),) in families.get(numbered[1], ()):
+            notes.add(f"{name} and {numbered[1]}[{int(numbered[2])}] are separate variables.", at)
+        elif name.lower() in ("inf", "infinity"):
+            notes.add(f"{name} is a variable. For no limit, leave the bound out.", at)
+    _note_exponents(survey, families, notes)
+
+
+def _loose(name: str) -> str:
+    return name.casefold().replace("_", "")
+
+
+def _as_product(name: str, factors: set[str]) -> list[str]:
+    """Other names that spell this one when run together."""
+    splits: dict[int, list[str]] = {0: []}
+    for end in range(1, len(name) + 1 if len(name) <= _LONGEST_PRODUCT else 0):
+        for start in list(splits):
+            if name[start:end] in factors and end - start < len(name):
+                splits[end] = [*splits[start], name[start:end]]
+                break
+    return splits.get(len(name), [])
+
+
+def _as_call(name: str, factors: set[str]) -> str:
+    for function in MATH_FUNCTIONS:
+        if name.startswith(function) and name[len(function) :] in factors and name != "cost":
+            return f"{function}({name[len(function) :]})"
+    return ""
+
+
+def _note_exponents(survey: Survey, variables: Collection[str], notes: Notes) -> None:
+    """In a model with a variable e, 2e+3 might have been a sum."""
+    for letter in (letter for letter in "eE" if letter in variables):
+        for node in survey.nodes:
+            if isinstance(node, tree.Number) and re.search(f"{letter}[-+]", node.text):
+                advice = f"For the variable {letter}, put spaces around the sign."
+                notes.add(f"{node.text} is read as the number {float(node.text):g}. {advice}", node.at)

@@ -1,0 +1,90 @@
+"""The variables met so far, each with its slot."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import islice
+
+import numpy as np
+
+from solvers.core.arrays import Indices
+from solvers.model import limits
+from solvers.model.expansion.labels import LabelBook, as_tuples
+from solvers.model.faults import Fault
+from solvers.model.syntax.tree import Name
+
+_DIGITS = re.compile(r"([0-9]+)")
+_BATCH = 50_000
+
+
+class Variables:
+    def __init__(self, labels: LabelBook, check: Callable[[], None]) -> None:
+        self.families: dict[str, dict[tuple[int, ...], int]] = {}
+        """Each member's slot under its indices. A plain variable is a family of one, with no index."""
+        self.count = 0
+        self._labels, self._check = labels, check
+
+    def slot(self, name: Name, key: tuple[int, ...] = ()) -> int:
+        family = self._family(name, len(key))
+        if key not in family:
+            self.count += 1
+            family[key] = -self.count
+        return family[key]
+
+    def slots(self, name: Name, keys: Sequence[Indices]) -> Indices:
+        family, steps = self._family(name, len(keys)), iter(as_tuples(keys))
+        slots = np.empty(max(map(len, keys)), dtype=np.intp)
+        for start in range(0, len(slots), _BATCH):
+            last = -1 - self.count + len(family)
+            slots[start : start + _BATCH] = [
+                family.setdefault(key, last - len(family)) for key in islice(steps, _BATCH)
+            ]
+            self.count = len(family) - last - 1
+            limits.require(self.count, limits.VARIABLES, "variables", name.at)
+            self._check()
+        return slots
+
+    def members(self, name: str) -> tuple[Indices, Indices]:
+        """The family's indices, a row for each member, and its slots, both in order."""
+        family = self.families[name]
+        keys = np.array(list(family), dtype=np.intp)
+        slots = np.fromiter(family.values(), np.intp, len(family))
+        order = np.lexsort(keys.T[::-1]) if keys.size else slice(None)
+        return keys[order], slots[order]
+
+    def in_order(self) -> tuple[list[str], Indices]:
+        """The names with x2 before x10, and the place among them of the slots -1, -2, ..."""
+        names: list[str] = []
+        columns = np.empty(self.count, dtype=np.intp)
+        for name in sorted(self.families, key=_natural):
+            if () in self.families[name]:
+                columns[-1 - self.families[name][()]] = len(names)
+                names.append(name)
+                continue
+            self._check()
+            keys, slots = self.members(name)
+            columns[-1 - slots] = len(names) + np.arange(len(slots))
+            names += indexed_names(name, [self._labels.texts(each) for each in keys.T])
+        if len(set(names)) < len(names):
+            twice = Counter(names).most_common(1)[0][0]
+            raise Fault(f"Two different variables are both called {twice}. Rename one.")
+        return names, columns
+
+    def _family(self, name: Name, indices: int) -> dict[tuple[int, ...], int]:
+        family = self.families.setdefault(name.name, {})
+        if family and (usual := len(next(iter(family)))) != indices:
+            here, elsewhere = (
+                ("no index", "1 index")[n] if n < 2 else f"{n} indices" for n in (indices, usual)
+            )
+            reason = f"{name.name} has {here} here, but {elsewhere} elsewhere."
+            raise Fault(f"{reason} Index it the same way everywhere, or use another name.", name.at)
+        return family
+
+
+def indexed_names(name: str, indices: list[list[str]]) -> list[str]:
+    return [f"{name}[{inside}]" for inside in map(",".join, zip(*indices, strict=True))]
+
+
+def _natural(name: str) -> tuple[list[tuple[int, str]], str]:
+    pieces = _DIGITS.split(name.casefold())
+    return [(len(p.lstrip("0")), p.lstrip("0")) if at % 2 else (0, p) for at, p in enumerate(pieces)], name

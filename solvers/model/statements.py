@@ -1,0 +1,59 @@
+"""What a text says, from its syntax alone: quick enough to run at every key."""
+
+from solvers.model.faults import Fault, Notes
+from solvers.model.model import Kind, Statement
+from solvers.model.syntax import lines, tree
+from solvers.model.syntax.parsing import never_stop, parse
+from solvers.model.syntax.spelling import Spelling
+from solvers.model.syntax.tidy import tidy
+from solvers.model.syntax.tokens import scan
+from solvers.model.syntax.tree import Node, Sentence
+
+_KINDS = {"minimize": Kind.OBJECTIVE, "maximize": Kind.OBJECTIVE, "binary": Kind.INTEGER}
+
+
+def statements_of(text: str) -> tuple[Statement, ...]:
+    """Raises `ModelError`. Only a build numbers the unnamed statements, and knows every bound for one."""
+    spelling = Spelling(text)
+    try:
+        sentences = parse(spelling, Notes())
+    except Fault as fault:
+        raise spelling.error(fault) from None
+    return tuple(statement_for(each, spelling, each.label, _looks_like_bounds(each)) for each in sentences)
+
+
+def is_unfinished(text: str) -> bool:
+    """Whether the text must go on in another line: a bracket is open, or it ends in an operator."""
+    try:
+        return lines.is_unfinished(scan(Spelling(text), never_stop))
+    except Fault:
+        return False
+
+
+def statement_for(sentence: Sentence, spelling: Spelling, name: str, is_bound: bool) -> Statement:
+    if sentence.keyword:
+        kind = _KINDS.get(sentence.keyword) or Kind(sentence.keyword)
+    else:
+        kind = Kind.BOUND if is_bound else Kind.CONSTRAINT
+    if kind in (Kind.LET, Kind.DATA):
+        name = sentence.items[0].name.name
+    return Statement(kind, name, spelling.typed_span(sentence.at, sentence.end), tidy(sentence))
+
+
+def _looks_like_bounds(sentence: Sentence) -> bool:
+    """Whether numbers and multiples of a name alternate."""
+    kinds = [_is_number(node) for side in sentence.sides for node in side]
+    others = [node for side in sentence.sides for node in side if not _is_number(node)]
+    return not sentence.label and any(kinds) and bool(others) and all(map(_is_multiple, others))
+
+
+def _is_number(node: Node) -> bool:
+    return not tree.free_names([node])
+
+
+def _is_multiple(node: Node) -> bool:
+    if isinstance(node, tree.Sum | tree.Product):
+        rest = [part for part in node.parts if not _is_number(part)]
+        is_divisor = isinstance(node, tree.Product) and "/" in node.operators and rest[0] is node.parts[-1]
+        return len(rest) == 1 and not is_divisor and _is_multiple(rest[0])
+    return isinstance(node, tree.Name | tree.Index)

@@ -1,0 +1,149 @@
+"""From text to sentences, through the grammar, with errors that say what would mend them."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from importlib import resources
+from itertools import pairwise
+from typing import Any
+
+from lark import Lark, UnexpectedToken
+from lark.lexer import Lexer
+
+from solvers.model import limits
+from solvers.model.faults import Fault, Notes, did_you_mean
+from solvers.model.syntax import lines, tree
+from solvers.model.syntax.growing import Grower
+from solvers.model.syntax.roles import COMMA_ADVICE, too_deep, with_roles
+from solvers.model.syntax.spelling import Spelling
+from solvers.model.syntax.tidy import brief
+from solvers.model.syntax.tokens import OPERAND_ENDS, Token, scan
+from solvers.model.syntax.tree import Node, Sentence
+from solvers.model.syntax.words import KEYWORDS
+
+
+def never_stop() -> None:
+    """The check of a build that nobody can stop."""
+
+
+def parse(spelling: Spelling, notes: Notes, check: Callable[[], None] = never_stop) -> list[Sentence]:
+    """Raises `Fault`."""
+    limits.require(len(spelling.typed), limits.CHARACTERS, "characters")
+    sentences = []
+    for tokens in lines.split(scan(spelling, check)):
+        sentence = _parse_statement(with_roles(tokens, notes), check)
+        sentence.at, sentence.end = tokens[0].at, tokens[-1].end
+        called = {name.at for name, after in pairwise(tokens) if name.type == "NAME" and after.type == "OPEN"}
+        for formulas, clauses in sentence.scopes():
+            _inspect([*formulas, *clauses], called, notes)
+        sentences.append(sentence)
+    return sentences
+
+
+class _Fed(Lexer):
+    """Hands the parser tokens that are already cut."""
+
+    def __init__(self, _: object) -> None:
+        pass
+
+    def lex(self, tokens: Any) -> Iterator[Any]:  # type: ignore[override]
+        return iter(tokens)
+
+
+@cache
+def _parser() -> Lark:
+    grammar = resources.files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer=_Fed, transformer=Grower())
+
+
+def _parse_statement(tokens: list[Token], check: Callable[[], None]) -> Sentence:
+    parser: Any = _parser().parse_interactive("")
+    feed = parser.parser_state.feed_token
+    position = 0
+    try:
+        for position, token in enumerate(tokens):
+            if not position % 2048:
+                check()
+            feed(token)
+        position += 1
+        sentence: Sentence = feed(Token("$END", "", 0, 0), is_end=True)
+    except UnexpectedToken as error:
+        raise _explain(tokens, position, error.expected) from None
+    return sentence
+
+
+def _explain(tokens: list[Token], position: int, expected: set[str]) -> Fault:
+    if position == len(tokens):
+        last = tokens[-1]
+        return Fault(f"The statement ends too soon. {_wanted(expected)}", last.end)
+    token, before = tokens[position], tokens[max(position - 1, 0)]
+    if token.type == "TIMES" and not token.value:
+        token = tokens[position + 1]
+    return Fault(_misplaced(token, before, tokens, expected), token.at)
+
+
+def _misplaced(token: Token, before: Token, tokens: list[Token], expected: set[str]) -> str:
+    first = tokens[0]
+    if first.type == "NAME" and token.type in ("NUMBER", "COLON", "TEXT") and len(first.value) > 2:
+        if first.value.lower() == "for":
+            return "Put the loop after the constraint, as in `x[i] >= 0 for i in 1..n`."
+        if before is first and (advice := did_you_mean(first.value, KEYWORDS)):
+            return f"{first.value} is no keyword.{advice}"
+    if token.type == "NUMBER" and before.type in OPERAND_ENDS:
+        return "An operator is missing before this number. Put +, -, * or ^ there, or remove a space."
+    if token.type == "COMMA" and before.type in OPERAND_ENDS:
+        return COMMA_ADVICE if before.type == "NUMBER" else "A comma cannot stand here. Remove it."
+    if token.type == "COMPARE" and before.type in OPERAND_ENDS and first.type == "SENSE":
+        return "An objective holds no comparison. Put the constraint on a line of its own."
+    if first.type == "ASSIGN" and token.type == "OPEN" and "_EQUALS" in expected:
+        return "Index with square brackets, as in `let f[i] = i^2 for i in 1..n`."
+    if token.type == "COLON":
+        return "A colon only follows a name at the start, as in `budget: x <= 4`. A range is written 1..n."
+    return f"'{token.value}' cannot stand here. {_wanted(expected)}"
+
+
+def _wanted(expected: set[str]) -> str:
+    if "NUMBER" in expected:
+        return "A number, a name or a bracket must come next."
+    if "NAME" in expected:
+        return "A name must come next."
+    if expected == {"_IN"}:
+        return "Write a loop as `for i in 1..n`."
+    if "COMPARE" in expected and "$END" not in expected:
+        return "A comparison must come next, such as <= or =."
+    return "Remove it, or put an operator before it."
+
+
+def _inspect(level: list[Node], called: set[int], notes: Notes) -> None:
+    """Bounds the tree's depth, so that nothing later runs out of stack, and notes the readings chosen."""
+    products = []
+    for _ in range(limits.NESTING):
+        for node in level:
+            if isinstance(node, tree.Name):
+                node.is_called = node.at in called
+            elif isinstance(node, tree.Product) and "" in node.operators:
+                products.append(node)
+        if not (level := [part for node in level for part in node.parts]):
+            break
+    else:
+        raise too_deep(level[0].at)
+    for product in products:
+        _note_reading(product, notes)
+
+
+def _note_reading(product: tree.Product, notes: Notes) -> None:
+    for at, (before, operator) in enumerate(pairwise(["", *product.operators])):
+        left, right = product.parts[at : at + 2]
+        if operator:
+            continue
+        if before == "/":
+            quotient = tree.Product(left.at, product.parts[: at + 1], product.operators[:at])
+            remark = f"Read as ({brief(quotient)})*{brief(right, True)}. To divide by both, bracket them."
+            notes.add(remark, right.at)
+        elif isinstance(left, tree.Power) and _is_exponential(left):
+            remark = f"Read as ({brief(left)})*{brief(right, True)}. For a longer exponent, bracket it."
+            notes.add(remark, right.at)
+
+
+def _is_exponential(power: tree.Power) -> bool:
+    base = power.parts[0]
+    return isinstance(base, tree.Number) or (isinstance(base, tree.Name) and base.name == "e")

@@ -1,0 +1,223 @@
+"""Gives each token of a statement its role, so that the grammar needs no reserved words.
+
+`max` may open a statement, be a function or be a variable; a bar may open or close; two operands side by
+side multiply. All of it follows from the token before, the token after and the brackets that are open.
+"""
+
+from dataclasses import dataclass
+
+from solvers.model import limits
+from solvers.model.faults import Fault, Notes, did_you_mean
+from solvers.model.syntax.lines import top_level
+from solvers.model.syntax.tokens import (
+    CLOSING,
+    NAMES,
+    OPENING,
+    OPERAND_ENDS,
+    OPERAND_STARTS,
+    THOUSANDS,
+    Token,
+)
+from solvers.model.syntax.words import FUNCTIONS, MATH_FUNCTIONS
+
+_TERMINALS = {"minimize": "SENSE", "maximize": "SENSE", "integer": "WHOLE", "binary": "WHOLE"}
+_TERMINALS |= {"goal": "_GOAL", "start": "ASSIGN", "let": "ASSIGN", "data": "ASSIGN"}
+_AFTER_OPERAND = {"for": "FOR", "in": "_IN", "if": "IF", "and": "_AND", "or": "_OR", "mod": "TIMES"}
+_MISPLACED = ("minimize", "minimise", "maximize", "maximise", "integer", "integers", "binary")
+_FACTOR_STARTS = frozenset(("NAME", "QUOTED", "FUNCTION", "OPEN", "OPEN_BAR", "ROOT"))
+_NOTHING = Token("$END", "", 0, 0)
+COMMA_ADVICE = (
+    "A comma cannot stand inside a number. Write 1000 without a separator, and 2.5 with a decimal point."
+)
+
+
+def with_roles(tokens: list[Token], notes: Notes) -> list[Token]:
+    head, rest = _head(tokens)
+    return _Casting(head, rest, notes).run()
+
+
+def _head(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
+    """The keyword and the label, apart from the rest."""
+    head, rest = [], tokens
+    if tokens[0].type == "OPENER":
+        tokens[0].type = _TERMINALS[tokens[0].value]
+        head, rest = tokens[:1], tokens[2:] if tokens[1:] and tokens[1].type == "COLON" else tokens[1:]
+        if head[0].type in ("WHOLE", "ASSIGN"):
+            return head, rest
+    words = next((at for at, token in enumerate(rest) if token.type not in NAMES | {"NUMBER"}), 0)
+    marks = (at for at in top_level(rest) if at >= words)
+    mark = next(marks, 0)
+    if not words or not mark or rest[0].word == "for":
+        return head, rest
+    inside = rest[words:mark]
+    name = " ".join(token.value for token in rest[:words])
+    if rest[mark].type == "COLON":
+        # A family's rows get their indices anyway.
+        if not any(token.word == "for" for token in rest):
+            name += "".join(token.value for token in inside)
+        return [*head, Token("LABEL", name, rest[0].at, rest[mark].end)], rest[mark + 1 :]
+    is_objective = bool(head) and head[0].type == "SENSE"
+    is_name = rest[0].type in NAMES and all(token.type in NAMES | {"COMMA"} for token in inside[1:-1])
+    if is_objective and rest[mark].value == "=" and is_name:
+        return [*head, Token("DEFINED", name, rest[0].at, rest[mark].end)], rest[mark + 1 :]
+    return head, rest
+
+
+@dataclass
+class _Level:
+    """The inside of one pair of brackets, or the statement itself."""
+
+    opener: Token
+    owner: Token
+    """The token before the bracket."""
+    has_loop: bool = False
+    has_loose_bar: bool = False
+    """A bar closed just before an operand, where it might have been meant to open."""
+
+
+class _Casting:
+    def __init__(self, head: list[Token], tokens: list[Token], notes: Notes) -> None:
+        self.tokens, self.notes, self.cast = tokens, notes, list(head)
+        self.kind = head[0].type if head else ""
+        self.levels = [_Level(_NOTHING, _NOTHING)]
+        self.position = 0
+
+    def run(self) -> list[Token]:
+        while self.position < len(self.tokens):
+            token = self.tokens[self.position]
+            before = self.cast[-1] if self.cast else _NOTHING
+            if token.type == "WORD":
+                self._cast_word(token, before)
+            elif token.type == "BAR":
+                self._cast_bar(token, before)
+            elif token.type == "COMMA":
+                self._cast_comma(token, before)
+            elif token.type == "ROOT" and self._ahead().type == "OPEN":
+                token.type, token.value = "FUNCTION", "sqrt"
+            elif token.value == "=" and self._assigns(token):
+                token.type = "_EQUALS"
+            if token.type in _FACTOR_STARTS and before.type in OPERAND_ENDS:
+                self.cast.append(Token("TIMES", "", token.at, token.at))
+            self._follow_brackets(token, before)
+            if token.type:
+                self.cast.append(token)
+            self.position += 1
+        if len(self.levels) > 1:
+            raise _never_closed(self.levels[-1].opener)
+        return self.cast
+
+    def _ahead(self, steps: int = 1) -> Token:
+        at = self.position + steps
+        return self.tokens[at] if at < len(self.tokens) else _NOTHING
+
+    def _assigns(self, token: Token) -> bool:
+        is_outside = len(self.levels) == 1 and not self.levels[0].has_loop
+        return token.type == "COMPARE" and self.kind == "ASSIGN" and is_outside
+
+    def _follow_brackets(self, token: Token, before: Token) -> None:
+        if token.type in OPENING or token.type == "OPEN_BAR":
+            self.levels.append(_Level(token, before))
+            if len(self.levels) > limits.NESTING:
+                raise too_deep(token.at)
+        elif token.type in CLOSING or token.type == "_CLOSE_BAR":
+            opener = self.levels.pop().opener
+            if opener is _NOTHING:
+                raise Fault(f"This '{token.value}' closes nothing. Remove it, or open it earlier.", token.at)
+            if opener.value + token.value not in ("()", "[]", "{}", "||"):
+                raise _never_closed(opener)
+
+    def _cast_word(self, token: Token, before: Token) -> None:
+        word, after, level = token.word, self._ahead(), self.levels[-1]
+        token.type = "NAME"
+        if before.type == "_DOT":
+            return
+        if before.type in OPERAND_ENDS and self._cast_joining_word(token, word):
+            return
+        if word == "not" and level.has_loop and before.type in ("IF", "_AND", "_OR"):
+            token.type = "NOT"
+        elif word in FUNCTIONS and after.type == "OPEN":
+            token.type, token.value = "FUNCTION", word
+        elif word in MATH_FUNCTIONS or (word in FUNCTIONS and self._is_operand(after)):
+            example = "sum(x[i] for i in 1..n)" if word in ("sum", "prod") else f"{word}(x)"
+            raise Fault(
+                f"{word} is a function and needs round brackets, as in {example}. "
+                f"For a variable of that name, write `{token.value}` with the backquotes.",
+                token.at,
+            )
+
+    def _is_operand(self, token: Token) -> bool:
+        is_keyword = token.word in _AFTER_OPERAND or token.word in ("priority", "weight")
+        return token.type in OPERAND_STARTS and token.type != "BAR" and not is_keyword
+
+    def _cast_joining_word(self, token: Token, word: str) -> bool:
+        """For a word after an operand, which is either a keyword or a factor."""
+        after, level, is_outside = self._ahead(), self.levels[-1], len(self.levels) == 1
+        has_loop = any(outer.has_loop for outer in self.levels)
+        if word == "and" and not has_loop and is_outside:
+            token.type = "COMMA"
+        elif word in _AFTER_OPERAND and (has_loop or word != "in"):
+            token.type, token.value = _AFTER_OPERAND[word], word
+            level.has_loop |= word == "for"
+            self.position += word == "for" and after.word in ("all", "each") and self._ahead(2).word != "in"
+        elif word in ("priority", "weight") and is_outside and self._is_rank(after):
+            token.type, token.value = "RANK", word
+            self.position += after.type not in OPERAND_STARTS
+        elif word in _MISPLACED:
+            raise Fault(f"{token.value} must begin a statement of its own, as in `{word} x`.", token.at)
+        return token.type != "NAME"
+
+    def _is_rank(self, after: Token) -> bool:
+        if after.type == "NUMBER" or self.kind not in ("SENSE", "_GOAL"):
+            return after.type == "NUMBER"
+        is_assigned = after.type == "COLON" or (after.value == "=" and self._has_compared())
+        return self._is_operand(after) or is_assigned
+
+    def _has_compared(self) -> bool:
+        return self.kind == "SENSE" or any(token.type == "COMPARE" for token in self.cast)
+
+    def _cast_bar(self, token: Token, before: Token) -> None:
+        level, is_before_operand = self.levels[-1], self._is_operand(self._ahead())
+        closes = before.type in OPERAND_ENDS and level.opener.type == "OPEN_BAR"
+        # Nobody writes |2|: in |2|x| - 1| the second bar opens.
+        if closes and before.type == "NUMBER" and self.cast[-2] is level.opener and is_before_operand:
+            closes = False
+        token.type = "_CLOSE_BAR" if closes else "OPEN_BAR"
+        if closes:
+            self.levels[-2].has_loose_bar |= is_before_operand
+        elif level.has_loose_bar and before.type in OPERAND_ENDS:
+            self.notes.add("The bars are read side by side, not one pair in another; abs() nests.", token.at)
+
+    def _cast_comma(self, token: Token, before: Token) -> None:
+        after, level = self._ahead(), self.levels[-1]
+        separates = level.opener.type == "OPEN_LIST" or level.owner.value in ("min", "max")
+        if before.type == after.type == "NUMBER" and before.end + 1 == after.at:
+            if not separates or THOUSANDS.search(f"0,{after.value}"):
+                raise Fault(COMMA_ADVICE, token.at)
+        elif level.has_loop and after.type in NAMES and self._ahead(2).word == "in":
+            token.type = "FOR"
+        elif after.type == "_CLOSE_LIST" or self._begins_clause():
+            token.type = ""
+        elif level.opener.type == "OPEN" and level.owner.type == "NAME":
+            raise unknown_function(level.owner.value, level.owner.at)
+        elif len(self.levels) == 1:
+            level.has_loop = False
+
+    def _begins_clause(self) -> bool:
+        word, following = self._ahead().word, self._ahead(2).type
+        return (word == "for" and following in NAMES) or (
+            word in ("priority", "weight") and following == "NUMBER"
+        )
+
+
+def unknown_function(name: str, at: int) -> Fault:
+    advice = did_you_mean(name, FUNCTIONS) or f" The functions are {', '.join(FUNCTIONS)}."
+    return Fault(f"Unknown function {name}.{advice} To multiply, write {name}*(...).", at)
+
+
+def too_deep(at: int) -> Fault:
+    return Fault(f"The formula is nested more than {limits.NESTING} deep. Name its parts with let.", at)
+
+
+def _never_closed(opener: Token) -> Fault:
+    partner = {"(": ")", "[": "]", "{": "}", "|": "|"}[opener.value]
+    return Fault(f"This '{opener.value}' is never closed. Add the '{partner}' that belongs to it.", opener.at)

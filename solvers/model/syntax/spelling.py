@@ -1,0 +1,108 @@
+"""Look-alike characters made plain, with the way back to each one's line and column."""
+
+import re
+import unicodedata
+from bisect import bisect_right
+from functools import cached_property, lru_cache
+
+from solvers.core.errors import ModelError
+from solvers.model.faults import Fault, Notes
+
+_PLAIN_FORMS = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("×·⋅∙∗・･✕", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("≤≦⩽", "<="),
+    **dict.fromkeys("≥≧⩾", ">="),
+    **dict.fromkeys("“”„", '"'),
+    **dict.fromkeys("‘’′", "'"),
+    **dict.fromkeys("、､", ","),
+    **dict.fromkeys("\x85\u2028\u2029", "\n"),
+    **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", ""),
+    "≠": "!=",
+    "∈": " in ",
+    "π": " pi ",
+    "∣": "|",
+    "｀": "｀",
+}
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
+_MOST_NOTES = 20
+
+
+class Spelling:
+    """A text and its plain form. Every offset elsewhere in the parser is one in `plain`."""
+
+    def __init__(self, typed: str, file: str = "") -> None:
+        self.typed, self.file = typed, file
+        # From each of these offsets on, the two texts run in step.
+        self._plain_marks, self._typed_marks = [0], [0]
+        self.plain = typed if typed.isascii() else self._made_plain()
+
+    def typed_offset(self, at: int) -> int:
+        mark = bisect_right(self._plain_marks, at) - 1
+        return self._typed_marks[mark] + at - self._plain_marks[mark]
+
+    def typed_span(self, start: int, end: int) -> tuple[int, int]:
+        return self.typed_offset(start), self.typed_offset(end - 1) + 1
+
+    def error(self, fault: Fault) -> ModelError:
+        if fault.at is None:
+            return ModelError(fault.reason, file=self.file)
+        line, column = self._place(fault.at)
+        text = _LINE_END.split(self.typed[self._line_starts[line - 1] :], maxsplit=1)[0]
+        return ModelError(fault.reason, file=self.file, line=line, column=column, text=text)
+
+    def warnings(self, notes: Notes) -> tuple[str, ...]:
+        ordered = sorted(notes, key=notes.__getitem__)
+        shown = [f"Line {self._place(notes[remark])[0]}: {remark}" for remark in ordered[:_MOST_NOTES]]
+        more = len(ordered) - len(shown)
+        return (*shown, f"And {more} more notes like these.") if more else tuple(shown)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(end.end() for end in _LINE_END.finditer(self.typed))]
+
+    def _place(self, at: int) -> tuple[int, int]:
+        offset = self.typed_offset(at)
+        line = bisect_right(self._line_starts, offset)
+        return line, offset - self._line_starts[line - 1] + 1
+
+    def _made_plain(self) -> str:
+        pieces: list[str] = []
+        done = growth = 0
+        for run in _NOT_ASCII.finditer(self.typed):
+            pieces.append(self.typed[done : run.start()])
+            done = run.end()
+            for offset in range(run.start(), done):
+                plain = self._plain_at(offset)
+                pieces.append(plain)
+                if len(plain) != 1:
+                    self._plain_marks += range(offset + growth, offset + growth + len(plain) + 1)
+                    self._typed_marks += [offset] * len(plain) + [offset + 1]
+                    growth += len(plain) - 1
+        return "".join(pieces) + self.typed[done:]
+
+    def _plain_at(self, offset: int) -> str:
+        before, letter, after = (self.typed[max(at, 0) : at + 1] for at in range(offset - 1, offset + 2))
+        plain = _plain_form(letter)
+        if _has_form(letter, "<super>"):
+            opening = "" if _has_form(before, "<super>") else "^("
+            return opening + plain + ("" if _has_form(after, "<super>") else ")")
+        if _has_form(letter, "<fraction>"):
+            # 1½ must not become a product: left as it is, it is refused.
+            return letter if before.isdecimal() else f"({plain})"
+        return plain
+
+
+@lru_cache(maxsize=4096)
+def _plain_form(letter: str) -> str:
+    if letter in _PLAIN_FORMS:
+        return _PLAIN_FORMS[letter]
+    if letter.isdecimal():
+        return str(unicodedata.decimal(letter))
+    return "".join(_PLAIN_FORMS.get(part, part) for part in unicodedata.normalize("NFKC", letter))
+
+
+def _has_form(letter: str, form: str) -> bool:
+    return bool(letter) and unicodedata.decomposition(letter).startswith(form)

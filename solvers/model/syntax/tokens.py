@@ -1,0 +1,113 @@
+"""Cuts the plain text into tokens. What each word means is decided later, by where it stands."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from solvers.model import limits
+from solvers.model.faults import Fault
+from solvers.model.syntax.spelling import Spelling
+from solvers.model.syntax.words import WORD
+
+
+@dataclass(slots=True)
+class Token:
+    type: str
+    """A terminal of the grammar, or a provisional one: WORD, HEADING, BAR, COLON, END, NEWLINE."""
+    value: str
+    at: int
+    end: int
+
+    @property
+    def word(self) -> str:
+        """In lower case, if this can still be a keyword."""
+        return self.value.lower() if self.type == "WORD" else ""
+
+
+NAMES = frozenset(("WORD", "NAME", "QUOTED"))
+OPENING = frozenset(("OPEN", "OPEN_LIST"))
+CLOSING = frozenset(("_CLOSE", "_CLOSE_LIST"))
+OPERAND_STARTS = NAMES | {"NUMBER", "OPEN", "BAR", "ROOT"}
+OPERAND_ENDS = NAMES | CLOSING | {"NUMBER", "NUMBERS", "TEXT", "_CLOSE_BAR"}
+OPERATORS = frozenset(("SIGN", "TIMES", "POWER", "COMPARE", "COMMA", "RANGE"))
+
+_NUMBER = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_PATTERNS = {
+    "NEWLINE": r"\r\n?|\n",
+    "COMMENT": r"#[^\r\n]*",
+    "NUMBER": _NUMBER,
+    "HEADING": r"(?i:subject[ \t]+to\b|such[ \t]+that\b|s\. ?t\.(?!\.)|制約条件(?![\w]+[ \t]*:))",
+    "WORD": rf"最[小大]化|{WORD}",
+    "SIGN": r"[-+]",
+    "POWER": r"\^|\*\*",
+    "TIMES": r"[*/%]",
+    "COMPARE": r"[<>=!]=|=[<>]|<>|[<>=]",
+    "OPEN": r"[({]",
+    "_CLOSE": r"[)}]",
+    "OPEN_LIST": r"\[",
+    "_CLOSE_LIST": r"\]",
+    "COMMA": r",",
+    "RANGE": r"\.\.\.?",
+    "_DOT": r"\.",
+    "COLON": r":",
+    "END": r";",
+    "BAR": r"\|",
+    "ROOT": r"√",
+    "QUOTED": r"`(?:[^`\r\n]|``)++`",
+    "TEXT": r"\"[^\"\r\n]*\"|'[^'\r\n]*'",
+    "OTHER": r"\S",
+}
+_TOKEN = re.compile(
+    r"[^\S\r\n]*+(?:" + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()) + ")"
+)
+# Long lists of numbers are read in one piece, as data would otherwise take most of the time.
+_NUMBER_LIST = re.compile(rf"\[(?:\s*+[-+]?{_NUMBER}\s*+,){{8,}}+\s*+[-+]?{_NUMBER}\s*+\]")
+THOUSANDS = re.compile(r"(?<=[0-9]),0[0-9]")
+_SAME = {"==": "=", "=<": "<=", "=>": ">=", "<>": "!="}
+_ADVICE = {
+    '"': "This text has no closing quote on its line.",
+    "'": "This text has no closing quote on its line.",
+    "`": "This name has no closing backquote on its line.",
+    "∞": "There is no infinity here. For no limit, leave the bound out.",
+    "∑": "Write a sum as sum(x[i] for i in 1..n).",
+    "&": "Write `and`, or put each constraint on a line of its own.",
+    **dict.fromkeys("$€£¥", "Write numbers without a currency sign."),
+}
+
+
+def scan(spelling: Spelling, check: Callable[[], None]) -> list[Token]:
+    tokens: list[Token] = []
+    text, at = spelling.plain, 0
+    while found := _TOKEN.match(text, at):
+        kind = found.lastgroup or ""
+        start, at = found.span(kind)
+        value = found[kind]
+        if kind == "COMMENT":
+            continue
+        if kind == "OTHER" or (kind == "WORD" and not value.isascii()):
+            value = _checked_word(kind, value, start)
+        elif kind in ("QUOTED", "TEXT"):
+            first, last = spelling.typed_span(start, at)
+            value = spelling.typed[first + 1 : last - 1]
+            value = value.replace("``", "`") if kind == "QUOTED" else value
+        elif kind == "COMPARE":
+            value = _SAME.get(value, value)
+        elif kind == "OPEN_LIST" and tokens and tokens[-1].type in ("COMPARE", "COMMA", "OPEN_LIST"):
+            numbers = _NUMBER_LIST.match(text, start)
+            if numbers and not THOUSANDS.search(numbers[0]):
+                kind, value, at = "NUMBERS", numbers[0], numbers.end()
+        tokens.append(Token(kind, value, start, at))
+        if not len(tokens) % 4096:
+            check()
+            limits.require(len(tokens), limits.SYMBOLS, "words, numbers and signs", start)
+    return tokens
+
+
+def _checked_word(kind: str, value: str, at: int) -> str:
+    for offset, letter in enumerate(value):
+        if kind == "OTHER" or unicodedata.category(letter) == "No":
+            shown = f"'{letter}'" if letter.isprintable() else f"U+{ord(letter):04X}"
+            plain = f"The character {shown} has no meaning here. Remove it, or put a name in `backquotes`."
+            raise Fault(_ADVICE.get(letter, plain), at + offset)
+    return unicodedata.normalize("NFC", value)
