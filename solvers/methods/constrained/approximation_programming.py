@@ -1,6 +1,5 @@
 """MAP: the method of approximation programming of Griffith and Stewart (1961), formula (4-5)."""
 
-from collections import deque
 from collections.abc import Generator
 from dataclasses import dataclass, replace
 
@@ -13,6 +12,7 @@ from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.linearization import Move, best_move
+from solvers.methods.constrained.pattern import pattern
 from solvers.methods.constrained.restoration import restore
 from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside, too_large
 from solvers.methods.constrained.scales import sizes
@@ -23,7 +23,7 @@ _GROWTH = 2.0
 _SMALLEST_LIMIT = 1e-13
 _MOST_DESCENTS = 20
 _MOST_PROGRAMS = 5000
-_PATTERN_LENGTH = 6
+_LONGEST_PATTERN = 30
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,13 @@ def _descend(
 ) -> Generator[Iterate, None, Ending]:
     origin, limits = point.x, share * sizes(problem, point.x)
     gradient, last_step = problem.gradient(point.x), np.zeros(problem.size)
-    path = deque([point.x], maxlen=_PATTERN_LENGTH + 1)
+    path = [(point.x, gradient)]
     for _ in range(_MOST_PROGRAMS):
         move = best_move(problem, point, gradient, limits)
         if move is None:
             return Ending("the linear program could not be solved", point)
         enough = (options.tolerance * abs(point.value)) if move.is_consistent else 1e-9 * move.merit(point)
-        if move.gain <= enough and (point.is_feasible or not move.is_consistent):
+        if move.gain <= (enough if point.is_feasible or not move.is_consistent else 0.0):
             return Ending("the linear program promised no further gain", point, multipliers=move.multipliers)
         if (limits <= _SMALLEST_LIMIT * (np.abs(point.x) + 1e-3)).all():
             return Ending("the move limits shrank to nothing", point, multipliers=move.multipliers)
@@ -82,13 +82,15 @@ def _descend(
         limits = limits * _adjustment(step, last_step, ratio, options)
         point, last_step = trial, step
         yield Iterate(point, "linear program" if move.is_consistent else "reduce violation")
-        path.append(point.x)
-        if options.pattern_moves and len(path) > _PATTERN_LENGTH and move.is_consistent:
-            point = yield from _pattern_move(problem, point, point.x - path[0], move)
-            path.clear()
         if move.is_consistent and (ending := runaway(problem, origin, point)):
             return ending
         gradient = problem.gradient(point.x)
+        path = [*path, (point.x, gradient)] if options.pattern_moves and move.is_consistent else []
+        if len(path) > min(problem.size, _LONGEST_PATTERN) + 1:
+            if further := _pattern_move(problem, point, path, move):
+                point, gradient = further, problem.gradient(further.x)
+                yield Iterate(point, "pattern move")
+            path = [(point.x, gradient)]
     return Ending(f"it had not settled after {_MOST_PROGRAMS:,} linear programs", point, failed=True)
 
 
@@ -113,15 +115,15 @@ def _corrected(problem: Problem, x: Vector, target: Vector, limits: Vector) -> V
 
 
 def _pattern_move(
-    problem: Problem, point: Point, pattern: Vector, move: Move
-) -> Generator[Iterate, None, Point]:
-    for _ in range(10):
-        trial = problem.point(restore(problem, point.x + pattern, steps=3))
-        if not move.merit(trial) < move.merit(point) or trial.violation > max(point.violation, 1e-9):
-            break
-        point, pattern = trial, 2 * pattern
-        yield Iterate(point, "pattern move")
-    return point
+    problem: Problem, point: Point, path: list[tuple[Vector, Vector]], move: Move
+) -> Point | None:
+    if move.multipliers is None or (step := pattern(problem, path, move.multipliers)) is None:
+        return None
+    for share in (1.0, 0.3, 0.1, 0.01):
+        trial = problem.point(restore(problem, point.x + share * step, steps=5))
+        if move.merit(trial) < move.merit(point) and trial.violation <= max(point.violation, 1e-9):
+            return trial
+    return None
 
 
 METHOD = Method(

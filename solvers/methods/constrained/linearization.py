@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.arrays import Vector
+from solvers.core.arrays import Dense, Vector
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
+from solvers.core.verdict import Status
 from solvers.methods.constrained.restoration import Tangents
 from solvers.methods.constrained.scales import finite, lengths, sizes
-from solvers.methods.linear import solve_linear
+from solvers.methods.linear import LinearSolution, solve_linear
 
 
 @dataclass(frozen=True)
@@ -38,45 +39,59 @@ def best_move(problem: Problem, point: Point, gradient: Vector, limits: Vector) 
     """Solves (4-5), in units of the move limits so that its accuracy grows as they shrink."""
     if not point.value + point.violation < np.inf:
         return None
-    here = Tangents.at(problem, point.x, limits)
-    least, most = np.clip(here.room(), -1.0, 1.0)
-    slope = finite(gradient) * limits
-    steepness = lengths(slope)
-    lower, upper = here.limits()
-    # A row that is met but for rounding must not ask for more than the limits allow.
-    met = here.distances(here.values) <= 10 * here.noise()
-    lower, upper = np.where(met, np.minimum(lower, 0), lower), np.where(met, np.maximum(upper, 0), upper)
-    found = solve_linear(slope / steepness, here.slopes, lower, upper, least, most, meter=problem.meter)
-    broken = problem.constraints.violations(here.values)
-    norm = lengths(here.slopes * here.norm[:, None] * sizes(problem, point.x) / limits)
-    if found.status == "optimal":
-        step = _without_idle_moves(found.x, slope, here)
-        multipliers = found.multipliers * steepness / here.norm
-        # Above the multipliers, the merit is least at the answer; the rest keeps every row in view.
-        price = np.abs(multipliers) * norm
-        weights = (
-            2 * price
-            + 0.1 * price.max(initial=0.0)
-            + 0.01 * np.abs(slope / limits * sizes(problem, point.x)).max()
-        ) / norm
-        rise, relief = slope @ step, weights @ broken
+    program = _Program(Tangents.at(problem, point.x, limits), finite(gradient))
+    return program.within_tangents() or program.towards_tangents()
+
+
+class _Program:
+    def __init__(self, here: Tangents, gradient: Vector) -> None:
+        self.here, self.problem, self.slope = here, here.problem, gradient * here.unit
+        self.least, self.most = np.clip(here.room(), -1.0, 1.0)
+        # A row that is met but for rounding must not ask for more than the move limits allow.
+        met = here.distances(here.values) <= 10 * here.noise()
+        lower, upper = here.limits()
+        self.lower = np.where(met, np.minimum(lower, 0.0), lower)
+        self.upper = np.where(met, np.maximum(upper, 0.0), upper)
+        self.broken = np.where(met, 0.0, self.problem.constraints.violations(here.values))
+        # The merit is measured in the variables' sizes, which hold still while the move limits change.
+        size = sizes(self.problem, here.x)
+        self.row_scale = here.norm * lengths(here.slopes * size / here.unit)
+        self.objective_scale = lengths(gradient * size)
+
+    def within_tangents(self) -> Move | None:
+        steepness = lengths(self.slope)
+        found = self._solve(self.slope / steepness, self.here.slopes, self.least, self.most)
+        if found.status is not Status.OPTIMAL:
+            return None
+        multipliers = found.multipliers * steepness / self.here.norm
+        # Weights above the multipliers make the merit least at the answer. The rest keeps each row in view.
+        prices = np.abs(multipliers) * self.row_scale
+        weights = (2 * prices + 0.1 * prices.max(initial=0.0) + 0.01 * self.objective_scale) / self.row_scale
+        rise, relief = float(self.slope @ found.x), float(weights @ self.broken)
         if 0 < relief < 2 * rise:
-            weights = weights * 2 * rise / relief
-        return Move(problem, here.moved(step), float(weights @ broken - rise), weights, multipliers)
+            weights, relief = weights * 2 * rise / relief, 2 * rise
+        return Move(self.problem, self._target(found.x), relief - rise, weights, multipliers)
 
-    count, size = here.slopes.shape
-    prices = here.norm / norm
-    elastic = np.hstack([here.slopes, np.eye(count), -np.eye(count)])
-    # The objective only chooses among moves that do about as much for the violation.
-    costs = np.concatenate([1e-6 * slope / steepness, np.tile(prices / prices.max(initial=0.0), 2)])
-    least, most = np.append(least, np.zeros(2 * count)), np.append(most, np.full(2 * count, np.inf))
-    found = solve_linear(costs, elastic, lower, upper, least, most, meter=problem.meter)
-    if found.status != "optimal":
-        return None
-    gain = float((broken / norm).sum() - np.tile(prices, 2) @ found.x[size:])
-    return Move(problem, here.moved(_without_idle_moves(found.x[:size], slope, here)), gain, 1 / norm, None)
+    def towards_tangents(self) -> Move | None:
+        """Each row gets a shortfall and an excess, whose sum is minimized."""
+        count, size = self.here.slopes.shape
+        prices = np.tile(self.here.norm / self.row_scale, 2)
+        found = self._solve(
+            # The objective only chooses among moves that do about as much for the violation.
+            np.concatenate([1e-6 * self.slope / lengths(self.slope), prices / lengths(prices)]),
+            np.hstack([self.here.slopes, np.eye(count), -np.eye(count)]),
+            np.append(self.least, np.zeros(2 * count)),
+            np.append(self.most, np.full(2 * count, np.inf)),
+        )
+        if found.status is not Status.OPTIMAL:
+            return None
+        gain = float((self.broken / self.row_scale).sum() - prices @ found.x[size:])
+        return Move(self.problem, self._target(found.x[:size]), gain, 1 / self.row_scale, None)
 
+    def _solve(self, costs: Vector, matrix: Dense, least: Vector, most: Vector) -> LinearSolution:
+        return solve_linear(costs, matrix, self.lower, self.upper, least, most, meter=self.problem.meter)
 
-def _without_idle_moves(step: Vector, slope: Vector, here: Tangents) -> Vector:
-    """The simplex method leaves a variable that nothing depends on at one of its limits."""
-    return np.where((slope != 0) | here.slopes.any(axis=0), step, 0.0)
+    def _target(self, step: Vector) -> Vector:
+        # The simplex method leaves a variable that nothing depends on at one of its limits.
+        matters = (self.slope != 0) | self.here.slopes.any(axis=0)
+        return self.here.moved(np.where(matters, step, 0.0))

@@ -1,13 +1,15 @@
 """What the programs share in order to end by themselves, and not too early."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from solvers.core.arrays import Dense, Vector
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Point
-from solvers.methods.constrained.restoration import restore
+from solvers.methods.constrained.restoration import Tangents, restore
 from solvers.methods.constrained.scales import ROUNDING, sizes
 
 # The programs work on dense matrices: a population of points, or the constraints' slopes.
@@ -53,14 +55,25 @@ def step_aside(problem: Problem, point: Point) -> Point | None:
     """A better feasible point a short way along an axis: slopes alone never leave a ridge of symmetry."""
     if problem.is_convex or not point.is_feasible:
         return None
-    for x in _neighbours(problem, point.x):
-        near = problem.point(restore(problem, x))
-        gain = point.value - near.value
-        if near.violation <= max(point.violation, 1e-9) and gain > 1e-9 * abs(point.value):
-            moved = np.abs(near.x - point.x) / sizes(problem, point.x)
-            if moved.max() > _ASIDE / 10:
+    for surface, x in product(_surfaces(problem, point.x), _neighbours(problem, point.x)):
+        x = restore(surface, x)
+        if (np.abs(x - point.x) > _ASIDE / 10 * sizes(problem, x)).any():
+            near = problem.point(x)
+            if near.violation <= max(point.violation, 1e-9) and has_gained(problem, point, near, 1e-11):
                 return near
     return None
+
+
+def _surfaces(problem: Problem, x: Vector) -> Iterator[Problem]:
+    """The region, and then only the edge of each curved constraint that `x` touches."""
+    yield problem
+    rows, here = problem.constraints, Tangents.at(problem, x, sizes(problem, x))
+    curved = (np.arange(len(rows)) >= rows.linear_count) & ~rows.is_equality
+    on_lower, on_upper = (curved & (np.abs(limit) < 1e-6) for limit in here.limits())
+    if (on_lower | on_upper).any():
+        limit = np.where(on_lower, rows.lower, rows.upper)
+        lower, upper = np.where(on_lower | on_upper, limit, [rows.lower, rows.upper])
+        yield replace(problem, constraints=replace(rows, lower=lower, upper=upper))
 
 
 def _neighbours(problem: Problem, x: Vector) -> Iterator[Vector]:

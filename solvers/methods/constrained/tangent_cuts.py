@@ -9,6 +9,7 @@ from solvers.core.functions import Curvature
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.core.verdict import Status
 from solvers.methods.constrained.box import BoxOptions, derive_box
 from solvers.methods.constrained.cuts import Enclosure, Plane
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
@@ -101,4 +102,4 @@ def _lowest_vertex(
         np.append(np.minimum((problem.upper - best.x) / reach, 1.0), np.inf),
         meter=problem.meter,
     )
-    return (found.x[:-1], -found.value * height) if found.status == "optimal" else None
+    return (found.x[:-1], -found.value * height) if found.status is Status.OPTIMAL else None
