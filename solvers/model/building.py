@@ -10,6 +10,7 @@ from solvers.model.algebra.assembly import assemble
 from solvers.model.expansion import lets
 from solvers.model.expansion.drafting import Drafting
 from solvers.model.expansion.formulas import Expander
+from solvers.model.expansion.members import open_quoted_members
 from solvers.model.expansion.slips import note_slips
 from solvers.model.expansion.survey import Survey
 from solvers.model.faults import Fault, Notes
@@ -53,6 +54,8 @@ def _build(source: Source, spelling: Spelling, check: Callable[[], None]) -> Mod
     sentences = parse(spelling, notes, check)
     if not sentences:
         raise Fault("The model is empty. Write an objective, such as `minimize (x - 1)^2`, or a constraint.")
+    if "]`" in spelling.plain:
+        open_quoted_members(sentences)
     survey = Survey(sentences, notes)
     tables = _tables(survey, source, check)
     expander = Expander(survey, tables, check)
@@ -68,6 +71,10 @@ def _build(source: Source, spelling: Spelling, check: Callable[[], None]) -> Mod
         if group[0] not in survey.needed:
             lets.define(expander, group)
     names = drafting.names
+    for sentence, name in names.items():
+        # With a name of their own, bounds would read back as rows.
+        if sentence.comparisons and sentence not in drafting.with_bounds:
+            sentence.label = name
     statements = (
         statement_for(each, spelling, names.get(each, each.label), each not in names) for each in sentences
     )

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solvers.core.arrays import Indices, Mask, Vector
 from solvers.core.functions import Curvature, Degree
@@ -51,7 +52,8 @@ class Facts:
         self.slots = Known(
             np.concatenate([np.empty(tape.size), lower[columns]]),
             np.concatenate([np.empty(tape.size), upper[columns]]),
-            *np.ones((2, size), dtype=bool),
+            np.ones(size, dtype=bool),
+            np.ones(size, dtype=bool),
             np.ones(size, dtype=np.intp),
             np.full(size, -1),
         )
@@ -65,7 +67,7 @@ class Facts:
         degree, kink = np.zeros(size, dtype=np.intp), np.full(size, -1)
         if form.is_constant:
             return Known(form.constant, form.constant, degree == 0, degree == 0, degree, kink)
-        each = Known(*(field[form.slots] for field in self.slots))
+        each = Known._make(field[form.slots] for field in self.slots)
         np.maximum.at(degree, rows, each.degree)
         np.maximum.at(kink, rows, each.kink)
         adds, takes = weights > 0, weights < 0
@@ -96,6 +98,7 @@ class Facts:
 
     def _learn(self, number: int, atom: Atom) -> None:
         known = [self.of(argument) for argument in atom.arguments]
+        learnt: tuple[ArrayLike, ...]
         if atom.groups is not None:
             starts = atom.groups.searchsorted(np.arange(atom.size))
             low, high = np.maximum.reduceat(known[0].low, starts), np.maximum.reduceat(known[0].high, starts)
@@ -106,7 +109,7 @@ class Facts:
             kink = np.maximum(known[0].kink, known[-1].kink)
             if atom.operation in ("abs", "norm"):
                 kink = np.where(low <= 0, number, kink)
-            learnt = (*_widened(low, high), convex, concave, _degree(atom, known), kink)  # type: ignore[assignment]
+            learnt = (*_widened(low, high), convex, concave, _degree(atom, known), kink)
         for field, value in zip(self.slots, learnt, strict=True):
             field[atom.slots] = value
 
@@ -121,9 +124,8 @@ class Facts:
         left, right = known
         unknown = np.zeros(1, dtype=bool)
         if atom.operation == "mul":
-            bend = self._entropy_sign(*atom.arguments, left) + self._entropy_sign(
-                *atom.arguments[::-1], right
-            )
+            first, second = atom.arguments
+            bend = self._entropy_sign(first, second, left) + self._entropy_sign(second, first, right)
             return *product_range(left[:2], right[:2]), bend > 0, bend < 0
         if atom.operation == "div":
             inverse, top = power_behaviour(right.low, right.high, np.array([-1.0])), atom.arguments[0]
@@ -164,9 +166,9 @@ class Facts:
         return np.where(known.affine & np.isfinite(ratio), np.sign(ratio * other.weights), 0.0)
 
 
-def _degree(atom: Atom, known: list[Known]) -> Indices | int:
+def _degree(atom: Atom, known: list[Known]) -> ArrayLike:
     if atom.operation == "mul":
-        return np.minimum(known[0].degree + known[1].degree, Degree.GENERAL)
+        return (known[0].degree + known[1].degree).clip(max=Degree.GENERAL)
     if atom.exponents is not None:
         return np.where((atom.exponents == 2) & (known[0].degree == 1), Degree.QUADRATIC, Degree.GENERAL)
     return Degree.GENERAL

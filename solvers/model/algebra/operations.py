@@ -97,7 +97,7 @@ def product(tape: Tape, factors: Form, groups: Indices, size: int, wording: Word
         left, right = pair_up(groups)
         partners = stack([factors, Form.of(1)]).take(np.where(right == left, len(groups), right))
         factors, groups = multiply(tape, factors.take(left), partners, wording), groups[left]
-    return factors.placed(groups, size) + Form.of(1.0 - np.bincount(groups, minlength=size))
+    return factors.placed(groups, size) + Form.of((np.bincount(groups, minlength=size) == 0).astype(float))
 
 
 def _by_cases(arguments: tuple[Form, ...], *cases: Case, otherwise: Callable[..., Form]) -> Form:

@@ -1,4 +1,4 @@
-"""Jacobians whose entries are too many to list beforehand: the chain rule on sparse matrices, at each call."""
+"""Jacobians with too many entries to list beforehand: the chain rule on sparse matrices, at each call."""
 
 from collections.abc import Callable
 

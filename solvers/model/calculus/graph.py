@@ -139,7 +139,7 @@ class Graph:
 
     def join(self, pieces: Sequence[tuple[Node, int]]) -> Node:
         """The nodes end to end, each at the size given."""
-        nodes, sizes = zip(*pieces, strict=True)
+        nodes, sizes = tuple(node for node, _ in pieces), tuple(size for _, size in pieces)
         if len(nodes) == 1:
             return nodes[0]
         if all(node.operation == "constant" for node in nodes):

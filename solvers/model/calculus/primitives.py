@@ -18,19 +18,18 @@ INFIX = {
 }
 
 
-def _log_or_zero(values: Vector) -> Vector:
+def _log_or_zero(values: Vector) -> Any:
     return np.log(values + (values == 0))
 
 
-def _inverse_or_zero(values: Vector) -> Vector:
+def _inverse_or_zero(values: Vector) -> Any:
     return np.divide(values != 0, values + (values == 0))
 
 
-def _erf(values: Vector) -> Vector:
+def _erf(values: Vector) -> Any:
     from scipy.special import erf  # Slow to import, and seldom needed.
 
-    result: Vector = erf(values)
-    return result
+    return erf(values)
 
 
 _NAMED_ALIKE = (

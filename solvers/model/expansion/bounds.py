@@ -16,7 +16,8 @@ from solvers.model.expansion.relations import Relation
 class Bounds:
     def __init__(self, names: list[str], columns: Indices) -> None:
         self._names, self._columns = names, columns
-        self._parts: list[tuple[Indices, Vector, Vector, Vector]] = [(columns[:0], *np.empty((3, 0)))]
+        none = np.empty(0)
+        self._parts: list[tuple[Indices, Vector, Vector, Vector]] = [(columns[:0], none, none, none)]
         self._typed: dict[int, str] = {}
         self._count = 0
 

@@ -65,7 +65,7 @@ def as_keys(value: Value, node: Node, labels: LabelBook) -> Indices:
 def as_lists(value: Value, node: Node) -> Lists:
     if not isinstance(value, Lists):
         raise Fault(
-            f"{brief(node)} is no list. Write a range such as 1..n, or define a list with let or a table with data.",
+            f"{brief(node)} is no list. Write a range such as 1..n, or define it with let or data.",
             node.at,
         )
     return value

@@ -28,6 +28,7 @@ class Drafting:
         self.expander, self.sentences, self.plain, self.notes = expander, sentences, plain, notes
         self.names: dict[Sentence, str] = {}
         """Of the objectives, the goals, and the constraints that are not just bounds."""
+        self.with_bounds: set[Sentence] = set()
         self._taken = _labels(sentences)
         self._numbers = {"c": count(1), "goal": count(1), "objective": count(1)}
         self._relations: dict[Sentence, list[Relation]] = {}
@@ -60,6 +61,7 @@ class Drafting:
                 continue
             are_bounds = relation.are_bounds() & (not sentence.label)
             if are_bounds.any():
+                self.with_bounds.add(sentence)
                 bounds.add(relation, are_bounds, self._wording(sentence, relation))
             if not are_bounds.all():
                 rows.append(self._rows(sentence, part, relation, np.flatnonzero(~are_bounds)))

@@ -24,7 +24,7 @@ from solvers.model.faults import Fault, did_you_mean
 from solvers.model.files.tables import Table
 from solvers.model.indexing import runs
 from solvers.model.syntax import tree
-from solvers.model.syntax.tidy import brief
+from solvers.model.syntax.tidy import brief, spell
 from solvers.model.syntax.tree import Name, Node, free_names
 from solvers.model.syntax.words import REDUCTIONS
 
@@ -57,7 +57,11 @@ class Expander:
         return as_constant(self.value(node, frame), node, role)
 
     def index(self, node: Node, frame: Frame) -> Value:
-        """Here a bare word may be a label, as in `buy[bread]`."""
+        """Here bare words may be a label, as in `buy[brown bread]`."""
+        if isinstance(node, tree.Product | tree.Sum) and self.survey.holds_variable(node):
+            words = spell(node).replace("*", " ").replace(" - ", "-")
+            if words in self.survey.texts or words in self.labels.known:
+                return Labels(self.labels.keys([words]))
         if not isinstance(node, Name) or not self.survey.is_variable(node):
             return self.value(node, frame)
         if node.name in self.survey.texts or node.name in self.labels.known:
@@ -164,7 +168,7 @@ class Expander:
         for operator, part in zip(node.operators, node.parts[1:], strict=True):
             factor = self.form(part, frame)
             if operator in ("/", "mod") and (~factor.varying() & (factor.constant == 0)).any():
-                raise Fault(f"This divides by zero: {brief(part)} is 0. Leave that case out.", part.at)
+                raise Fault("This divisor is zero. Change it, or leave that case out with `if`.", part.at)
             if operator == "mod":
                 sides = (as_constant(side, node, "Each side of mod") for side in (result, factor))
                 result = Form.of(np.mod(*sides))

@@ -12,7 +12,7 @@ from solvers.model.files.tables import Table
 
 LARGEST_INDEX = 10**15
 _FIRST_TEXT = 2**60
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
 
 class LabelBook:
@@ -65,7 +65,7 @@ class LabelBook:
         for text in texts:
             if text not in known:
                 # The header 2020 and the index 2020 must meet.
-                known[text] = int(text) if _WHOLE.fullmatch(text) else _FIRST_TEXT + len(self._texts)
+                known[text] = int(text) if WHOLE.fullmatch(text) else _FIRST_TEXT + len(self._texts)
                 self._texts.append(text)
             keys.append(known[text])
         return np.array(keys, dtype=np.intp)

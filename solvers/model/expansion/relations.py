@@ -41,7 +41,7 @@ class Relation:
         return spell(self.formulas[0]) + "".join(f" {sign} {spell(formula)}" for sign, formula in tests)
 
     def are_bounds(self) -> Mask:
-        return (self.body.counts() == 1) & ~self.body.rows_with(self.body.slots >= 0)
+        return np.logical_and(self.body.counts() == 1, ~self.body.rows_with(self.body.slots >= 0))
 
     def step_names(self, expander: Expander) -> list[list[str]]:
         """For each loop, what its index is called at each step."""
@@ -66,12 +66,16 @@ def relations_of(expander: Expander, sentence: Sentence, notes: Notes) -> list[R
 def _chains(sentence: Sentence, survey: Survey, notes: Notes) -> Iterator[tuple[tuple[Node, ...], list[str]]]:
     """Takes the commas out: `x, y >= 0` and `x >= 0, y >= 0` are both two chains."""
     groups: list[tuple[list[list[Node]], list[str]]] = [([sentence.sides[0]], [])]
-    for token, side in zip(sentence.comparisons, sentence.sides[1:], strict=True):
+    for at, (token, side) in enumerate(zip(sentence.comparisons, sentence.sides[1:], strict=True), 1):
         sides, signs = groups[-1]
         signs.append(token.value)
         if len(side) == 1 or side is sentence.sides[-1]:
             sides.append(side)
-        elif not survey.holds_variable(*sides[-1]) and all(_is_listable(node, survey) for node in side):
+        elif (
+            token.value[0] == sentence.comparisons[at].value[0] != "="
+            and not survey.holds_variable(*sides[-1], *sentence.sides[at + 1])
+            and all(_is_listable(node, survey) for node in side)
+        ):
             sides.append(side)
             notes.add(f"Both limits are applied to each of {', '.join(map(brief, side[:4]))}.", side[0].at)
         else:

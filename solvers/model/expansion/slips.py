@@ -28,10 +28,8 @@ def note_slips(survey: Survey, variables: Variables, notes: Notes) -> None:
         if () not in family:
             continue
         if parts := _as_product(name, factors):
-            notes.add(
-                f"{name} is a variable of its own, apart from {' and '.join(dict.fromkeys(parts))}. To multiply, write {'*'.join(parts)}.",
-                at,
-            )
+            others, advice = " and ".join(dict.fromkeys(parts)), f"To multiply, write {'*'.join(parts)}."
+            notes.add(f"{name} is a variable of its own, apart from {others}. {advice}", at)
         elif len(uses) == 1 and (call := _as_call(name, factors)):
             notes.add(f"{name} is a variable of its own. For the function, write {call}.", at)
         elif (numbered := _NUMBERED.fullmatch(name)) and (int(numbered[2]),) in families.get(numbered[1], ()):

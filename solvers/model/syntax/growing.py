@@ -1,16 +1,17 @@
 """Grows the syntax tree as the parser reduces: one method for each rule of the grammar."""
 
+from itertools import pairwise
 from typing import Any
 
 from lark import Transformer
 
 from solvers.model import limits
-from solvers.model.faults import Fault
+from solvers.model.faults import Fault, did_you_mean
 from solvers.model.syntax import tree
 from solvers.model.syntax.roles import too_deep
 from solvers.model.syntax.tokens import Token
 from solvers.model.syntax.tree import Item, Name, Node, Rank, Sentence
-from solvers.model.syntax.words import REDUCTIONS
+from solvers.model.syntax.words import KEYWORDS, REDUCTIONS
 
 Children = list[Any]
 
@@ -45,7 +46,7 @@ class Grower(Transformer[Token, Sentence]):
             if keyword == "data" and (item.indices or item.clauses or not isinstance(item.value, tree.Text)):
                 raise Fault('Name one file, in quotes, as in `data foods = "foods.csv"`.', item.name.at)
         # In `binary a[i], b[i] for i in 1..n` the loop serves both.
-        for item, following in reversed(list(zip(items, items[1:], strict=False))):
+        for item, following in reversed(list(pairwise(items))):
             indices = {clause.index.name for clause in following.clauses if isinstance(clause, tree.Loop)}
             if not item.clauses and indices & {name.name for name in tree.free_names(item.indices)}:
                 item.clauses = following.clauses
@@ -177,16 +178,28 @@ def _sentence(keyword: str, label: Token | None, clauses: list[Node]) -> Sentenc
     return sentence
 
 
+def _compared_with_nothing(formula: Node) -> Fault:
+    words = [node.name.lower() for node in formula.parts or [formula] if isinstance(node, Name)]
+    is_phrase = isinstance(formula, Name) or (isinstance(formula, tree.Product) and not formula.operators[0])
+    if is_phrase and words[-1:] in (["free"], ["end"], ["bounds"]):
+        return Fault(
+            f"'{words[-1]}' is not needed: variables are free until bounded. Remove the line.", formula.at
+        )
+    first = next(node for node in tree.walk(formula) if not node.parts)
+    is_word = isinstance(first, Name) and len(first.name) > 3
+    slip = did_you_mean(first.name, KEYWORDS) if isinstance(first, Name) and is_word else ""
+    return Fault(
+        "This formula is compared with nothing. Add <=, >= or = for a constraint, "
+        f"or begin with minimize or maximize for an objective.{slip}",
+        formula.at,
+    )
+
+
 def _relation(keyword: str, label: Token | None, relation: Children, clauses: list[Node]) -> Sentence:
     sentence = _sentence(keyword, label, clauses)
     sentence.sides, sentence.comparisons = relation[::2], relation[1::2]
     if not sentence.comparisons:
-        first = sentence.sides[0][0]
-        raise Fault(
-            "This formula is compared with nothing. Add <=, >= or = for a constraint, "
-            "or begin with minimize or maximize for an objective.",
-            first.at,
-        )
+        raise _compared_with_nothing(sentence.sides[0][0])
     for token in sentence.comparisons:
         if token.value == "!=":
             raise Fault("A constraint cannot use 'not equal'. Use <=, >= or =.", token.at)

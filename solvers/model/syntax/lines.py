@@ -25,8 +25,8 @@ def split(tokens: list[Token]) -> list[list[Token]]:
     for line in lines:
         if _is_short_heading(line.tokens, uses):
             line.tokens[0].type = "HEADING"
-    statements = []
-    for line in _joined([part for line in lines for part in _cut_at_headings(line)]):
+    statements, parts = [], [part for line in lines for part in _cut_at_headings(line)]
+    for line in _joined(parts):
         if opener := _opener(line.tokens, uses):
             line.tokens[0].type, line.tokens[0].value = "OPENER", opener
         statements.append(line.tokens)
@@ -178,4 +178,4 @@ def _opener(tokens: list[Token], uses: Counter[str]) -> str:
         return keyword if keyword in _OBJECTIVES and not compared else ""
     if following.type == "OPEN" and tokens[0].word in ("min", "max") and compared:
         return ""
-    return keyword if following.type in OPERAND_STARTS else ""
+    return keyword if following.type in OPERAND_STARTS or (keyword in _OBJECTIVES and not compared) else ""

@@ -46,7 +46,7 @@ class _Fed(Lexer):
         pass
 
     def lex(self, tokens: Any) -> Iterator[Any]:  # type: ignore[override]
-        return iter(tokens)
+        yield from tokens
 
 
 @cache
@@ -88,6 +88,8 @@ def _misplaced(token: Token, before: Token, tokens: list[Token], expected: set[s
             return "Put the loop after the constraint, as in `x[i] >= 0 for i in 1..n`."
         if before is first and (advice := did_you_mean(first.value, KEYWORDS)):
             return f"{first.value} is no keyword.{advice}"
+    if "_IN" in expected or (before.value.lower() == "in" and before.type == "NAME"):
+        return "Write a loop as `for i in 1..n`, as in sum(x[i] for i in 1..n)."
     if token.type == "NUMBER" and before.type in OPERAND_ENDS:
         return "An operator is missing before this number. Put +, -, * or ^ there, or remove a space."
     if token.type == "COMMA" and before.type in OPERAND_ENDS:
@@ -106,8 +108,6 @@ def _wanted(expected: set[str]) -> str:
         return "A number, a name or a bracket must come next."
     if "NAME" in expected:
         return "A name must come next."
-    if expected == {"_IN"}:
-        return "Write a loop as `for i in 1..n`."
     if "COMPARE" in expected and "$END" not in expected:
         return "A comparison must come next, such as <= or =."
     return "Remove it, or put an operator before it."

@@ -94,6 +94,10 @@ class _Casting:
                 self._cast_comma(token, before)
             elif token.type == "ROOT" and self._ahead().type == "OPEN":
                 token.type, token.value = "FUNCTION", "sqrt"
+            elif token.value == "%" and token.type == "TIMES" and before.type == "NUMBER":
+                raise Fault(
+                    "Write a percentage as a fraction: 0.05 for 5%. A remainder is `7 mod 2`.", token.at
+                )
             elif token.value == "=" and self._assigns(token):
                 token.type = "_EQUALS"
             if token.type in _FACTOR_STARTS and before.type in OPERAND_ENDS:
@@ -210,6 +214,8 @@ class _Casting:
 
 
 def unknown_function(name: str, at: int) -> Fault:
+    if name == "range":
+        return Fault("Write a range as 1..n, which includes both ends.", at)
     advice = did_you_mean(name, FUNCTIONS) or f" The functions are {', '.join(FUNCTIONS)}."
     return Fault(f"Unknown function {name}.{advice} To multiply, write {name}*(...).", at)
 
