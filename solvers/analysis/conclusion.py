@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.analysis.checker import judge
+from solvers.analysis.sensitivity import analyse
 from solvers.core.arrays import Vector
 from solvers.core.meter import STOPPED, Halt, Meter
 from solvers.core.problem import Problem
@@ -37,8 +38,6 @@ def conclude(
                     "Sensitivity needs a confirmed optimum of a model with one objective and no goals."
                 )
             else:
-                from solvers.analysis.sensitivity import analyse
-
                 analysis = analyse(problem, point, verdict, run.basis)
         return Result(
             verdict.status,

@@ -51,6 +51,12 @@ def ranked_search(problem: Problem, start: Start, choose: Choose) -> Search:
     return Ending("every priority was solved in turn", point, parts=tuple(verdicts))
 
 
+def with_options(method: Method, options: object) -> Choose:
+    """Chooses the same method, with these options, for every part."""
+    chosen = replace(method, search=lambda part, start, _: method.search(part, start, options))
+    return lambda _: chosen
+
+
 def solve_part(
     part: Problem, start: Start, choose: Choose, show: Callable[[Iterate], Iterate]
 ) -> Generator[Iterate, None, Solved]:

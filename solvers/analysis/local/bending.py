@@ -142,6 +142,15 @@ def _sparse_bending(balance: Balance, matrix: Sparse, size: float, holding: Mask
         shift *= 10
         if shift > 100:
             return None
+    is_saddle = shift > 10 * _CLEARLY_DOWNWARD
+    # The nearer the shift is to the lowest bend, the sooner inverse iteration finds its direction.
+    too_small = shift / 10
+    for _ in range(6 if shift > _FLAT else 0):
+        middle = (shift + too_small) / 2
+        if (nearer := _definite_factors(matrix / unit, normals, middle)) is None:
+            too_small = middle
+        else:
+            shift, factors = middle, nearer
 
     def settle(slope: Vector) -> Vector:
         step: Vector = -factors(np.append(slope / unit, np.zeros(len(once))))[:count]
@@ -157,7 +166,6 @@ def _sparse_bending(balance: Balance, matrix: Sparse, size: float, holding: Mask
         is_free = np.abs(normals @ direction).max(initial=0.0) < 1e-3
         if is_free and direction @ (matrix @ direction) <= _FLAT * unit * (direction @ direction):
             doubts += [direction, -direction]
-    is_saddle = shift > 10 * _CLEARLY_DOWNWARD and bool(holding.all())
     return Bending(size, holding, abs(float(gain)), step, doubts, is_saddle, lambda slope: np.zeros(count))
 
 

@@ -25,6 +25,7 @@ _REACHES = (1e-8, 1e-5, 1e-2)
 _OF_SLOPE = 1e-9
 _OF_RISE = 1e-10
 _SHORT_STEP = 1e-8
+_RUNAWAY = 1e10
 
 NO_DERIVATIVES = "the formulas have no derivatives there"
 
@@ -99,6 +100,10 @@ def _beyond_first_order(site: Site, forces: Balance, bends: Bending, margin: flo
             return Finding(False, clause, better=better, is_stationary=True)
     if bends.is_saddle:
         return Finding(False, "it is level there, but bends the wrong way", is_stationary=True)
+    if bends.doubts and (np.abs(site.point.x) > _RUNAWAY * site.usual).any():
+        return Finding(False, "it lies so far out along a level valley that rounding hides any slope")
+    if _is_plateau(site):
+        return Finding(False, "the objective is flat there, to the last digit", is_stationary=True)
     if name := _drifting_variable(site, forces):
         return Finding(
             False, f"the objective keeps improving, ever more slowly, as {name}", is_stationary=True
@@ -135,6 +140,15 @@ def _with_inward_turns(site: Site, doubts: list[Vector]) -> list[Vector]:
     if np.count_nonzero(inward) < 2:
         return doubts
     return doubts + [np.where(inward == 0, doubt, inward * np.abs(doubt)) for doubt in doubts[::2]]
+
+
+def _is_plateau(site: Site) -> bool:
+    """Far from its features a formula may underflow to a constant, which says nothing of where they lie."""
+    problem, point = site.problem, site.point
+    if site.gradient.any() or abs(site.hessian).sum() or problem.kink or problem.objective.polynomial:
+        return False
+    moves = np.random.default_rng(0).uniform(-0.1, 0.1, (3, problem.size)) * site.scale
+    return all(problem.value(point.x + sign * move) == point.value for move in moves for sign in (1, -1))
 
 
 def _drifting_variable(site: Site, forces: Balance) -> str:

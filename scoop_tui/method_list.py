@@ -1,0 +1,48 @@
+"""`scoop-tui methods`: the catalogue, for people or as JSON."""
+
+import json
+import shutil
+import textwrap
+from itertools import groupby
+from typing import Any
+
+from solvers.catalogue import METHODS
+from solvers.core.method import Method, Takes
+from solvers.core.options import describe
+
+
+def print_methods(as_json: bool) -> None:
+    print(json.dumps([_entry(method) for method in METHODS]) if as_json else _text())
+
+
+def _entry(method: Method) -> dict[str, Any]:
+    return {
+        "name": method.name,
+        "family": method.family.value,
+        "description": method.description,
+        "suits": method.suits,
+        "aliases": list(method.aliases),
+        "takes": [str(ability.name).lower() for ability in Takes if ability in method.takes],
+        "options": [
+            {"name": each.name, "default": each.default, "help": each.help, "choices": list(each.allowed)}
+            for each in describe(method.options)
+        ],
+    }
+
+
+def _text() -> str:
+    margin = max(len(method.name) for method in METHODS) + 4
+    wrapper = textwrap.TextWrapper(
+        max(shutil.get_terminal_size().columns, 60), subsequent_indent=" " * margin
+    )
+    families = list(dict.fromkeys(method.family for method in METHODS))
+    blocks = []
+    for family, members in groupby(
+        sorted(METHODS, key=lambda m: families.index(m.family)), lambda m: m.family
+    ):
+        lines = [
+            wrapper.fill(f"  {method.name:<{margin - 2}}{method.description.rstrip('.')}. {method.suits}")
+            for method in members
+        ]
+        blocks.append("\n".join([family.value, *lines]))
+    return "\n\n".join(blocks)

@@ -1,0 +1,95 @@
+"""`scoop-tui solve`: one model, one answer, no conversation."""
+
+import argparse
+import json
+import re
+import signal
+import sys
+import threading
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from sessions import wording
+from solvers.analysis.conclusion import conclude
+from solvers.core.errors import InputError
+from solvers.core.result import Result
+from solvers.core.run import Limits, Run
+from solvers.model.loading import read
+from solvers.solving import begin
+
+# A comma between brackets belongs to a name, as in ship[Tokai,Mito], or to a list.
+_ASSIGNMENT = re.compile(r"\s*((?:[^=,\[]|\[[^\]]*\])+)=\s*(\[[^\]]*\]|[^,]*)\s*(?:,|$)")
+
+
+def solve_file(arguments: argparse.Namespace) -> int:
+    start, options = _start(arguments.start), _options(arguments.set)
+    limits = Limits(arguments.max_evaluations, arguments.max_iterations, arguments.time_limit)
+    model = read(arguments.file)
+    run = begin(
+        model.problem, arguments.method, start=start, seed=arguments.seed, options=options, limits=limits
+    )
+    with _stopping_on_interrupt(run):
+        while run.step() is not None:
+            pass
+    result = conclude(run, sensitivity=arguments.sensitivity, warnings=model.warnings)
+    for warning in result.warnings:
+        print(wording.printable(f"Note: {warning}"), file=sys.stderr)
+    print(json.dumps(result.to_dict(), allow_nan=False) if arguments.json else _text(result))
+    return 0 if result.status.is_optimum else 1
+
+
+@contextmanager
+def _stopping_on_interrupt(run: Run) -> Iterator[None]:
+    """Ctrl-C ends the search, and the best point so far is still checked and shown."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: run.stop())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _text(result: Result) -> str:
+    data = result.to_dict()
+    shown = wording.solved(data, limit=None)
+    ending = "\n".join([shown.headline, shown.verdict, wording.effort_text(data)])
+    parts = [wording.printable("\n".join(result.notes)), *map(wording.table_text, shown.tables), ending]
+    return "\n\n".join(part for part in parts if part)
+
+
+def _start(texts: Sequence[str]) -> dict[str, float]:
+    start = {}
+    for text in texts:
+        position = 0
+        while position < len(text):
+            if not (found := _ASSIGNMENT.match(text, position)):
+                raise InputError(
+                    f"--start takes names and values, as in x=1,y=2; '{text[position:]}' is neither."
+                )
+            name, value, position = found[1].strip(), found[2].strip(), found.end()
+            if value.startswith("["):
+                items = enumerate(value.strip("[]").split(","), 1)
+                start |= {f"{name}[{index}]": _number(name, item) for index, item in items}
+            else:
+                start[name] = _number(name, value)
+    return start
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        return float(unicodedata.normalize("NFKC", text).replace("−", "-"))
+    except ValueError:
+        raise InputError(f"The start of {name} must be a number, not '{text}'.") from None
+
+
+def _options(settings: Sequence[str]) -> dict[str, str]:
+    options = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes OPTION=VALUE, not '{setting}'.")
+        options[name.strip()] = value
+    return options

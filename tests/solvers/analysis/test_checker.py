@@ -1,0 +1,190 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import solvers
+from solvers.analysis.checker import judge
+from solvers.core.progress import Ending
+
+
+def verdict_at(text, ending=None, **values):
+    problem = solvers.parse(text).problem
+    x = np.array([float(values[name]) for name in problem.names])
+    with np.errstate(all="ignore"):
+        return judge(problem, problem.point(x), ending)
+
+
+OPTIMA = [
+    ("min x^2 - 154x + y^2", {"x": 77, "y": 0}, "optimal"),
+    ("min x^2 + y^2", {"x": 1e-9, "y": -2e-8}, "optimal"),
+    ("min x^4 + y^4 + 1", {"x": 1e-4, "y": 0}, "optimal"),
+    ("min (x-1)^4 + (y-2)^2", {"x": 1.0003, "y": 2}, "optimal"),
+    ("min 100(y - x^2)^2 + (1-x)^2", {"x": 1.000001, "y": 1.000002}, "optimal"),
+    ("min (x^2 + y^2 - 1)^2", {"x": 0.6, "y": 0.8 + 1e-10}, "optimal"),
+    ("min (x*y)^2", {"x": 1e-9, "y": 5}, "optimal"),
+    ("min t + 4/t; t >= 1e-12", {"t": 2.000001}, "optimal"),
+    ("min x^4 + y^4; x + y = 2; 2x + 2y = 4", {"x": 1, "y": 1}, "optimal"),
+    ("min x + y; x^2 + y^2 <= 2", {"x": -1, "y": -1}, "optimal"),
+    ("min abs(x-1) + abs(y+2) + max(x, 3 - x, 3)", {"x": 1, "y": -2}, "optimal"),
+    ("max 3u + 2v; u + v <= 10; v >= 3; u >= 0", {"u": 7, "v": 3}, "optimal"),
+    ("x^2 + y^2 = 25", {"x": 3, "y": 4}, "optimal"),
+    ("x^2 = 0", {"x": 1e-5}, "optimal"),
+    ("min x^2 - y^2 + y^4", {"x": 0, "y": 0.5**0.5}, "local_optimum"),
+    ("min u*v; u + v = 8; 0 <= u <= 50; 0 <= v <= 8", {"u": 0, "v": 8}, "local_optimum"),
+    ("min x*y; x >= 0; y >= 0", {"x": 0, "y": 0}, "local_optimum"),
+    ("min x^2 + y^2; x^2 + y^2 = 1", {"x": 0.6, "y": 0.8}, "local_optimum"),
+    ("min x^3; x >= 0; x*x*x <= 8", {"x": 0}, "local_optimum"),
+    ("min sqrt(x) + (y-1)^2; x >= 0", {"x": 0, "y": 1}, "local_optimum"),
+    ("min sin(x) + cos(y)", {"x": -math.pi / 2, "y": math.pi}, "local_optimum"),
+    ("min (x-2)^2 + y^2; (1-x)^3 - y >= 0; x, y >= 0", {"x": 1 - 1e-7, "y": 0}, "local_optimum"),
+    ("min -exp(-sqrt((x-3)^2 + (y-1)^2))", {"x": 3 + 1e-11, "y": 1}, "local_optimum"),
+    ("min abs(sin(x)) + cos(y)", {"x": math.pi, "y": math.pi}, "local_optimum"),
+    ("min 100*abs(y - x^2) + abs(1 - x)", {"x": 1, "y": 1}, "local_optimum"),
+]
+
+NOT_OPTIMA = [
+    ("min x^2 - y^2 + y^4", {"x": 0, "y": 0}),
+    ("min cos(x)", {"x": 0}),
+    ("min u*v; u + v = 8; 0 <= u <= 50; 0 <= v <= 8", {"u": 4, "v": 4}),
+    ("min x + y; x^2 + y^2 = 2", {"x": 1, "y": 1}),
+    ("min x^3; -1 <= x <= 1", {"x": 0}),
+    ("min x^3 + 1000; -1 <= x <= 1", {"x": 1e-4}),
+    ("min x^3 + y^2; -1 <= x <= 1", {"x": 1e-9, "y": 0}),
+    ("min x^2 - y^4 + y^6", {"x": 0, "y": 0}),
+    ("min (y - x^2)*(y - 2x^2) + x^6", {"x": 0, "y": 0}),
+    (
+        "min 2 - a*b*c*d*f; 0 <= a <= 1; 0 <= b <= 1; 0 <= c <= 1; 0 <= d <= 1; 0 <= f <= 1",
+        dict.fromkeys("abcdf", 0),
+    ),
+    ("min -x*y; 0 <= x <= 1; 0 <= y <= 1", {"x": 0, "y": 0}),
+    ("min x^2 - 1e-9*y^2; -100 <= y <= 100", {"x": 0, "y": 0}),
+    ("min 1e9 + x^2", {"x": 3}),
+    ("min (a - 3e-8)^2", {"a": 0}),
+    ("min (a - 3e-8)^2", {"a": 1e-7}),
+    ("min exp(-x)", {"x": 50}),
+    ("min 1 + exp(-x) + y^2", {"x": 50, "y": 0}),
+    ("min 1/x; x >= 1", {"x": 1e9}),
+    ("min 1 - exp(-(x - 40)^2)", {"x": 0}),
+    ("min 1 - exp(-x^2)", {"x": 40}),
+    ("min (1.5 - x*(1-y))^2 + (2.25 - x*(1-y^2))^2 + (2.625 - x*(1-y^3))^2", {"x": -1e4, "y": 1.0000991}),
+    ("min 100(y - x^2)^2 + (1-x)^2", {"x": 1.01, "y": 1.0201}),
+    ("min (x-2)^2 + y^2; (1-x)^3 - y >= 0; x, y >= 0", {"x": 1.001, "y": 0}),
+    ("min 100*abs(y - x^2) + abs(1 - x)", {"x": 0.5, "y": 0.25}),
+    ("min -abs(x); -1 <= x <= 1", {"x": 0}),
+    ("min max(x, y) + 0.01*sin(x*y); x, y >= -1", {"x": 0, "y": 0}),
+    ("min x + 1e-9*y; x >= 0; -1e9 <= y <= 0", {"x": 0, "y": 0}),
+    ("max 3u + 2v; u + v <= 10; v >= 3; u >= 0", {"u": 0, "v": 10}),
+    ("max 5a + 4b; 6a + 4b <= 24; a + 2b <= 6; a, b >= 0; integer a, b", {"a": 3, "b": 1}),
+]
+
+UNBOUNDED = [
+    ("min x - y; x + y >= 1", {"x": 1, "y": 1}),
+    ("min -x^2; x >= 0", {"x": 0}),
+    ("min x^3", {"x": -5}),
+    ("min -log(x); x >= 1", {"x": 1e8}),
+    ("min log(x); x >= 0", {"x": 1e-9}),
+    ("min y^2 - exp(x)", {"x": 30, "y": 0}),
+    ("min (x - y)^2 - x", {"x": 1, "y": 0}),
+    ("max k + m; k - m <= 2; k, m >= 0; integer k, m", {"k": 0, "m": 0}),
+]
+
+
+@pytest.mark.parametrize(("text", "values", "status"), OPTIMA)
+def test_confirms_an_optimum(text, values, status):
+    verdict = verdict_at(text, **values)
+    assert verdict.status == status, verdict.finding
+
+
+@pytest.mark.parametrize(("text", "values"), NOT_OPTIMA)
+def test_does_not_confirm_what_is_no_optimum(text, values):
+    verdict = verdict_at(text, **values)
+    assert verdict.status == "feasible", verdict.finding
+
+
+@pytest.mark.parametrize(("text", "values"), UNBOUNDED)
+def test_shows_an_objective_that_has_no_limit(text, values):
+    verdict = verdict_at(text, **values)
+    assert verdict.status == "unbounded", verdict.finding
+    assert verdict.ray.any()
+
+
+def test_shows_the_way_off_a_saddle():
+    x, y = verdict_at("min x^2 - y^2 + y^4", x=0, y=0).better
+    assert x**2 - y**2 + y**4 < -0.1
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        Ending("", ray=np.array([1.0, 0.0])),
+        Ending("", multipliers=np.array([-3.0])),
+        Ending("", infeasible=True),
+    ],
+)
+def test_a_method_is_not_taken_at_its_word(claim):
+    assert verdict_at("max 3u + 2v; u + v <= 10; u, v >= 0", claim, u=0, v=10).status == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("min x; x + y >= 5; y <= 1", {"x": 3.9999, "y": 1}),
+        ("min x^2; c: 1e-9*x >= 5e-9", {"x": 0}),
+        ("min x; x^2 + y^2 = 1", {"x": 0, "y": 0}),
+        ("min x; 0 <= x <= 3; integer x", {"x": 0.5}),
+    ],
+)
+def test_a_point_outside_a_feasible_model_proves_nothing(text, values):
+    assert verdict_at(text, Ending("", infeasible=True), **values).status == "not_found"
+
+
+def planted(seed, bends, objective_scale, repeat):
+    """A quadratic on a sphere through a planted stationary point, with the given bends along the sphere."""
+    random = np.random.default_rng(seed)
+    size = len(bends) + 1
+    axes = np.linalg.qr(random.standard_normal((size, size)))[0]
+    centre, units, price = (
+        random.uniform(-3, 3, size),
+        10.0 ** random.integers(-4, 5, size),
+        random.uniform(0.5, 2),
+    )
+    along = [
+        "("
+        + " + ".join(f"({axes[k, j]:.17g})*(x{j}/{units[j]:.17g} - ({centre[j]:.17g}))" for j in range(size))
+        + ")"
+        for k in range(size)
+    ]
+    sphere = f"({along[0]} + 1)^2 + " + " + ".join(f"{term}^2" for term in along[1:])
+    curved = " + ".join(
+        f"({bend - price:.17g})*{term}^2" for bend, term in zip(bends, along[1:], strict=True)
+    )
+    rows = "\n".join(f"{factor}*({sphere}) = {factor}" for factor in range(1, repeat + 1))
+    text = f"min {objective_scale}*(7 - {2 * price:.17g}*{along[0]} + {curved})\n{rows}"
+    return text, {f"x{j}": centre[j] * units[j] for j in range(size)}
+
+
+@given(
+    st.integers(0, 10**6),
+    st.lists(st.floats(0.1, 10) | st.floats(-10, -0.1), min_size=1, max_size=3),
+    st.sampled_from([1e-8, 1.0, 1e8]),
+    st.integers(1, 2),
+)
+def test_planted_points_are_told_apart_in_any_units(seed, bends, objective_scale, repeat):
+    text, values = planted(seed, bends, objective_scale, repeat)
+    verdict = verdict_at(text, **values)
+    assert verdict.status == ("local_optimum" if min(bends) > 0 else "feasible"), verdict.finding
+
+
+@pytest.mark.parametrize(("bend", "status"), [(1, "local_optimum"), (-1, "feasible")])
+def test_a_large_sparse_model_is_checked_to_second_order(bend, status):
+    problem = solvers.parse(
+        f"""let n = 1200
+        min sum(1 - cos(x[i] - 2) for i in 2..n) + {bend}*(1 - cos(x[1] - 2))
+        x[i]^2 + x[i+1] = 6 for i in 600..(n-1)
+        x[i] <= 2 for i in 2..300"""
+    ).problem
+    assert judge(problem, problem.point(np.full(1200, 2.0))).status == status
+    assert judge(problem, problem.point(np.append(np.full(599, 1.9), np.full(601, 2.0)))).status == "feasible"
