@@ -55,6 +55,8 @@ def minimize(
     """
     if not isinstance(method, str | None):
         raise InputError("method must be a method's name. Give further arguments for fun as args=(...).")
+    if not (callback is None or callable(callback)):
+        raise InputError(f"callback must be a function, not {type(callback).__name__}.")
     chosen, options = catalogue.find(method or "auto"), options or {}
     objective, x = PythonObjective(fun, as_args(args), jac, hess, hessp), _start(x0)
     lower, upper = read_bounds(bounds, len(x))

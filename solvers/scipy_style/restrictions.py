@@ -19,7 +19,7 @@ Limits = tuple[Vector, Vector]
 
 def read_bounds(bounds: Any, size: int) -> Limits:
     if bounds is None:
-        return _limits(None, None, size, "The bounds")
+        return np.full(size, -np.inf), np.full(size, np.inf)
     if isinstance(bounds, Bounds):
         return _limits(bounds.lb, bounds.ub, size, "The bounds")
     try:
@@ -49,6 +49,8 @@ def read_constraints(constraints: Any, x: Vector, box: Limits) -> Constraints:
             raise InputError(f"{name} must be a dict, a LinearConstraint or a NonlinearConstraint.")
     blocks: list[_Linear | _Nonlinear] = [*straight, *curved]
     none = Constraints.none(len(x))
+    if not blocks:
+        return none
     return Constraints(
         [
             block.name + (f"[{row}]" if block.size > 1 else "")

@@ -62,7 +62,7 @@ def allowed_direction(terrain: Terrain, here: Site, direction_for: Callable[[Mas
 
 def advance(terrain: Terrain, here: Site, direction: Vector, step: float, options: DescentOptions) -> Site:
     """The site that the line search reaches: `here` itself if it finds none lower."""
-    slope = float(here.gradient @ direction)
+    slope = float(here.gradient.dot(direction))
     if not (-math.inf < slope < 0 and 0 < step < math.inf):
         return here
     path = _Path(terrain, here, direction)
@@ -117,7 +117,7 @@ class _Path:
 
     def slope(self, step: float) -> float:
         if self._terrain.is_exact:
-            return float(self.site(step).gradient @ self._direction)
+            return float(self.site(step).gradient.dot(self._direction))
         # Two more values give the slope along the line, where the whole gradient would take n.
         gap = min(EPSILON ** (1 / 3) * self._unit, step / 2)
         ahead = min(step + gap, self.limit)

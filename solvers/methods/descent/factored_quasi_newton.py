@@ -4,6 +4,7 @@ The estimate is `R.T @ R` with R triangular, so rounding cannot make it indefini
 the step cost n squared operations.
 """
 
+import inspect
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,9 @@ from solvers.methods.descent.advance import DescentOptions, wolfe_slope_option
 from solvers.methods.descent.descend import descent
 from solvers.methods.descent.metric import Metric
 from solvers.methods.local.supervision import too_many_for_a_matrix
+
+# SciPy wraps it for stacks of matrices, and on a small one the wrapper takes ten times as long as the update.
+_qr_update = inspect.unwrap(qr_update)
 
 
 @dataclass(frozen=True)
@@ -44,10 +48,10 @@ class FactoredQuasiNewton(Metric):
 
     def update(self, step: Vector, change: Vector, curvature: float) -> str:
         # BFGS changes the factor by rank one; plane rotations then make it triangular again.
-        image = self.factor @ step
-        image /= np.sqrt(image @ image)
-        correction = change / math.sqrt(curvature) - image @ self.factor
-        _, self.factor = qr_update(self._identity, self.factor, image, correction, check_finite=False)
+        image = self.factor.dot(step)
+        image /= math.sqrt(image.dot(image))
+        correction = change / math.sqrt(curvature) - image.dot(self.factor)
+        _, self.factor = _qr_update(self._identity, self.factor, image, correction, check_finite=False)
         return "quasi-Newton step"
 
 

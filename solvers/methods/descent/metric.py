@@ -21,7 +21,7 @@ class Metric(Rule):
         change = after.gradient - before.gradient
         if before.held is not None:
             change = without(before.held, change)
-        curvature = float(step @ change)
+        curvature = float(step.dot(change))
         if after is before:
             self.knows_length, self.action = False, Rule.action
         # Without upward curvature along the step, an update would not stay positive definite.

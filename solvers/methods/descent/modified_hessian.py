@@ -14,10 +14,11 @@ from solvers.core.meter import Meter
 
 Solve: TypeAlias = Callable[[Vector], Vector]
 
-# Beyond this size eigenvalues cost too much, and a multiple of the identity is added instead.
+# Beyond this size eigenvalues cost too much, and the diagonal is increased instead.
 _MOST_FOR_EIGENVALUES = 200
 # Below this, an eigenvalue of a matrix with a unit diagonal is lost in rounding.
 _FLAT = 1e-14
+_LEAST_LACK = 1e-2
 _INVERSE_ITERATIONS = 30
 
 
@@ -42,11 +43,15 @@ class Modifier:
         diagonal = np.abs(matrix.diagonal())
         scale = np.where(diagonal > _FLAT * fallback[free], diagonal, fallback[free]) ** -0.5
         if isinstance(matrix, np.ndarray):
-            scaled = self._modified(scale[:, None] * matrix * scale)
+            matrix = scale[:, None] * matrix * scale
         else:
-            scaled = self._modified(
-                scipy.sparse.diags_array(scale) @ matrix @ scipy.sparse.diags_array(scale)
-            )
+            matrix = scipy.sparse.diags_array(scale) @ matrix @ scipy.sparse.diags_array(scale)
+        if solve := _positive_definite(matrix, np.zeros(len(scale))):
+            scaled = Curvature(solve)
+        elif len(scale) <= _MOST_FOR_EIGENVALUES:
+            scaled = self._by_eigenvalues(dense(matrix))
+        else:
+            scaled = self._by_shifts(matrix, fallback[free] * scale**2)
 
         def widened(vector: Vector) -> Vector:
             whole = np.zeros(len(free))
@@ -59,21 +64,29 @@ class Modifier:
             None if flattest is None else lambda: widened(flattest()),
         )
 
-    def _modified(self, matrix: Matrix) -> Curvature:
-        if solve := _positive_definite(matrix, 0.0):
-            return Curvature(solve)
-        if matrix.shape[0] <= _MOST_FOR_EIGENVALUES:
-            return self._by_eigenvalues(dense(matrix))
-        self._shift = max(self._shift / 16, 100 * _FLAT)
-        while _positive_definite(matrix, self._shift) is None:
+    def _by_shifts(self, matrix: Matrix, damping: Vector) -> Curvature:
+        """Adds most to the rows that are furthest from diagonal dominance, so the rest keep Newton's pace."""
+        diagonal = matrix.diagonal()
+        lack = np.maximum(abs(matrix).sum(axis=1) - np.abs(diagonal) - diagonal, _LEAST_LACK)
+        # A shift above 1 makes every row dominant, and so must succeed.
+        self._shift = max(self._shift / 16, _FLAT / _LEAST_LACK)
+        while self._shift <= 1 and _positive_definite(matrix, self._shift * lack) is None:
             self._meter.check()
             self._shift *= 4
-            if self._shift == np.inf:
-                raise FloatingPointError("no shift makes the Hessian positive definite")
         # The first shift that works may leave the matrix all but singular.
-        shifted = _positive_definite(matrix, 2 * self._shift)
-        assert shifted is not None
-        return Curvature(shifted, lambda: self._inverse_iteration(shifted, matrix.shape[0]))
+        shift = min(2 * self._shift, 2.0) * lack
+
+        def flattest() -> Vector:
+            solve, vector = _factored(matrix, shift), self._random.standard_normal(len(lack))
+            for _ in range(_INVERSE_ITERATIONS):
+                vector = solve(lack * vector / np.abs(vector).max())
+                if vector @ (matrix @ vector) < 0:
+                    break
+            return vector
+
+        # Among thousands of variables some are always near an inflection. Undamped, their huge steps would
+        # make the line search hold back all the others.
+        return Curvature(_factored(matrix, shift + damping), flattest)
 
     def _by_eigenvalues(self, matrix: Dense) -> Curvature:
         """Negative curvature is turned positive, so that the step runs down from a saddle, not up to it."""
@@ -85,12 +98,6 @@ class Modifier:
             lambda vector: vectors @ (vector @ vectors / modified),
             lambda: lowest @ self._random.standard_normal(lowest.shape[1]),
         )
-
-    def _inverse_iteration(self, solve: Solve, size: int) -> Vector:
-        vector = self._random.standard_normal(size)
-        for _ in range(_INVERSE_ITERATIONS):
-            vector = solve(vector / np.abs(vector).max())
-        return vector
 
 
 def _usable(hessian: Matrix, free: Mask) -> Matrix:
@@ -104,15 +111,20 @@ def _usable(hessian: Matrix, free: Mask) -> Matrix:
     return part
 
 
-def _positive_definite(matrix: Matrix, shift: float) -> Solve | None:
-    """Solves with `matrix + shift * I`; None unless that is safely positive definite."""
-    size = matrix.shape[0]
+def _factored(matrix: Matrix, shift: Vector) -> Solve:
+    if solve := _positive_definite(matrix, shift):
+        return solve
+    raise FloatingPointError("the Hessian's entries overflow")
+
+
+def _positive_definite(matrix: Matrix, shift: Vector) -> Solve | None:
+    """Solves with `matrix + diag(shift)`; None unless that is safely positive definite."""
     if isinstance(matrix, np.ndarray):
-        factor, failed = scipy.linalg.lapack.dpotrf(matrix + shift * np.eye(size) if shift else matrix)
+        factor, failed = scipy.linalg.lapack.dpotrf(matrix + np.diag(shift))
         if failed or not factor.diagonal().min() ** 2 > _FLAT:
             return None
         return lambda vector: scipy.linalg.lapack.dpotrs(factor, vector)[0]
-    shifted = scipy.sparse.csc_array(matrix + shift * scipy.sparse.eye_array(size))
+    shifted = scipy.sparse.csc_array(matrix + scipy.sparse.diags_array(shift))
     if not shifted.diagonal().min() > 0:
         return None
     try:

@@ -18,6 +18,8 @@ from solvers.methods.local.supervision import patience_option, supervise
 
 # Where the Hessian is nearly singular the step is huge; the first trial goes at most this many sizes.
 _LONGEST_TRIAL = 10.0
+# Steps that shrink no faster than this are closing in on a singular point, which may be an inflection.
+_SLOW = 0.25
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
         return NO_VALUE
     terrain, modifier = Terrain(problem, start.x, options.tolerance), Modifier(problem.meter, start.random)
     terrain.sharpen()
-    here = terrain.site(start.point)
+    here, last_move = terrain.site(start.point), np.zeros(problem.size)
     while here.held is None or not here.held.all():
         before, model = here, _Model(terrain, here, modifier)
         direction = allowed_direction(terrain, here, model.direction)
@@ -54,12 +56,16 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
         if here is not before:
             yield Iterate(here.point, "Newton step" if is_convex else "modified Newton step")
         if terrain.is_progress(before.point, here.point) or held_count(here) > held_count(before):
+            last_move = here.point.x - before.point.x
             continue
         stalled, action = here, "steepest descent"
         if not is_last or model.held is not before.held:
             here = _steepest(terrain, stalled, options)
         if not terrain.is_progress(stalled.point, here.point):
-            here, action = _off_the_saddle(terrain, here, model), "negative curvature"
+            if model.curvature.flattest is not None:
+                here, action = _probe(terrain, here, model.curvature.flattest()), "negative curvature"
+            elif np.abs(direction).max() > _SLOW * np.abs(last_move).max() > 0:
+                here, action = _probe(terrain, here, last_move), "pass an inflection"
         if not terrain.is_progress(stalled.point, here.point):
             return Ending("the step fell below its tolerance", here.point)
         yield Iterate(here.point, action)
@@ -100,11 +106,9 @@ def _steepest(terrain: Terrain, here: Site, options: Options) -> Site:
     return advance(terrain, here, sizes * downhill / np.abs(downhill).max(), 1e-3, options)
 
 
-def _off_the_saddle(terrain: Terrain, here: Site, model: _Model) -> Site:
-    """Looks both ways along the least curvature, which also finds the way off an inflection."""
-    if model.curvature.flattest is None:
-        return here
-    x, direction = here.point.x, model.curvature.flattest()
+def _probe(terrain: Terrain, here: Site, direction: Vector) -> Site:
+    """Looks both ways along a direction in which the gradient and the Hessian promise nothing."""
+    x = here.point.x
     direction = direction / (np.abs(direction) / terrain.sizes(x)).max()
     ways = [without(terrain.blocked(x, way), way) for way in (direction, -direction)]
     if terrain.problem.has_bounds:

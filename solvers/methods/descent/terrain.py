@@ -46,7 +46,7 @@ class Terrain:
         x = point.x
         if not self.is_exact:
             gradient = np.array(self._differences(point, list(range(len(x)))))
-        elif not math.isfinite((gradient := self.problem.gradient(x)).sum()):
+        elif not math.isfinite((gradient := self.problem.gradient(x)).dot(x)):
             # A square root at zero has no derivative, but a difference still tells which way is down.
             gradient, missing = gradient.copy(), np.flatnonzero(~np.isfinite(gradient))
             gradient[missing] = self._differences(point, missing.tolist())

@@ -35,7 +35,9 @@ class Ruler:
 
     def length(self, step: Vector, x: Vector) -> float:
         """The largest relative change that the step makes."""
-        return float((np.abs(step) / self.magnitudes(x)).max())
+        changes = np.abs(step) / self.magnitudes(x)
+        # On short vectors this takes a third of the time of `max`, and it is called at every step.
+        return changes.item(changes.argmax())
 
     def is_negligible(self, step: Vector, x: Vector) -> bool:
         return self.length(step, x) <= self.tolerance
