@@ -10,11 +10,12 @@ from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.convergence import Precision, is_within
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.linearization import Move, best_move
 from solvers.methods.constrained.pattern import pattern
 from solvers.methods.constrained.restoration import restore
-from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 from solvers.methods.constrained.scales import sizes
 
 # The share of its predicted gain that a move must bring to be taken, and to let the limits grow.
@@ -36,9 +37,10 @@ class Options:
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
     point, share = start.point, options.move_limit
+    precision = Precision.at(problem, start.x, options.tolerance)
     for _ in range(_MOST_DESCENTS):
         before = point
-        ending = yield from _descend(problem, point, share, options)
+        ending = yield from _descend(problem, point, share, precision, options)
         point = ending.point or point
         if not point.is_feasible:
             # The tangents no longer show the way; another start may.
@@ -47,8 +49,8 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
                 return no_feasible_start(problem, start)
         elif ending.ray is not None or ending.failed:
             return ending
-        elif before.is_feasible and not has_gained(problem, before, point, options.tolerance):
-            if (aside := step_aside(problem, point)) is None:
+        elif before.is_feasible and not precision.has_gained(before, point):
+            if (aside := precision.step_aside(point)) is None:
                 return ending
             point = aside
             yield Iterate(point, "step aside")
@@ -58,7 +60,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
 
 
 def _descend(
-    problem: Problem, point: Point, share: float, options: Options
+    problem: Problem, point: Point, share: float, precision: Precision, options: Options
 ) -> Generator[Iterate, None, Ending]:
     origin, limits = point.x, share * sizes(problem, point.x)
     gradient, last_step = problem.gradient(point.x), np.zeros(problem.size)
@@ -67,7 +69,7 @@ def _descend(
         move = best_move(problem, point, gradient, limits)
         if move is None:
             return Ending("the linear program could not be solved", point)
-        enough = (options.tolerance * abs(point.value)) if move.is_consistent else 1e-9 * move.merit(point)
+        enough = precision.negligible(point.value) if move.is_consistent else 1e-9 * move.merit(point)
         if move.gain <= (enough if point.is_feasible or not move.is_consistent else 0.0):
             return Ending("the linear program promised no further gain", point, multipliers=move.multipliers)
         if (limits <= _SMALLEST_LIMIT * (np.abs(point.x) + 1e-3)).all():
@@ -121,7 +123,7 @@ def _pattern_move(
         return None
     for share in (1.0, 0.3, 0.1, 0.01):
         trial = problem.point(restore(problem, point.x + share * step, steps=5))
-        if move.merit(trial) < move.merit(point) and trial.violation <= max(point.violation, 1e-9):
+        if move.merit(trial) < move.merit(point) and is_within(problem, trial):
             return trial
     return None
 

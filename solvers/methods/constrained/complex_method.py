@@ -12,12 +12,13 @@ from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.methods.constrained.box import BoxOptions, derive_box
+from solvers.methods.constrained.convergence import Precision
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.population import Population, Region, around, scatter
-from solvers.methods.constrained.safeguards import convergence_test, has_gained, runaway, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 from solvers.methods.constrained.scales import sizes, without_jacobian
 
-# A complex flattens against constraints, so it is built anew: at these shares of the box, in turn.
+# A complex flattens against constraints, so it is built anew: over these shares of the sizes, in turn.
 _REACHES = (1e-1, 1e-3, 1.0)
 _MOST_COMPLEXES = 60
 _STEPS_A_VARIABLE = 1000
@@ -42,32 +43,32 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     start = yield from feasible_start(problem, start)
     if not start.point.is_feasible:
         return no_feasible_start(problem, start)
-    region, best = Region(problem, start.point.violation), start.point
+    region, best = Region.around(problem, start.point), start.point
     box = first_box = yield from derive_box(problem, best, options)
     count = (
         max(options.points, problem.size + 1) if options.points else max(2 * problem.size, problem.size + 2)
     )
-    idle = 0
+    precision, idle = Precision.at(problem, start.x, options.tolerance), 0
     for _, reach in zip(range(_MOST_COMPLEXES), cycle(_REACHES)):
         before = best
         complex_ = yield from scatter(region, best, box, count, start.random)
-        best = yield from _shrink(complex_, region, start.x, options)
+        best = yield from _shrink(complex_, region, start.x, precision, options)
         if ending := runaway(problem, start.x, best):
             return ending
-        idle = 0 if has_gained(problem, before, best, options.tolerance) else idle + 1
+        idle = 0 if precision.has_gained(before, best) else idle + 1
         if idle >= options.restarts:
             return Ending("the complex shrank to a point that new complexes did not improve", best)
-        box = around(problem, best.x, reach * np.maximum(first_box.width, sizes(problem, best.x)))
+        size = sizes(problem, best.x)
+        box = around(problem, best.x, reach * size if reach < 1 else np.maximum(first_box.width, size))
     return Ending(f"it was still gaining after {_MOST_COMPLEXES} complexes", best)
 
 
 def _shrink(
-    complex_: Population, region: Region, origin: Vector, options: Options
+    complex_: Population, region: Region, origin: Vector, precision: Precision, options: Options
 ) -> Generator[Iterate, None, Point]:
     points, values = complex_.points, complex_.values
-    has_converged = convergence_test(options.tolerance, values)
     for _ in range(_STEPS_A_VARIABLE * region.problem.size):
-        if has_converged(points, values) or runaway(region.problem, origin, complex_.best):
+        if precision.has_shrunk(points, values) or runaway(region.problem, origin, complex_.best):
             break
         worst = int(values.argmax())
         centroid = (points.sum(axis=0) - points[worst]) / (len(points) - 1)

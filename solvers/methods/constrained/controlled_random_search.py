@@ -11,9 +11,10 @@ from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
 from solvers.methods.constrained.box import BoxOptions, derive_box
+from solvers.methods.constrained.convergence import Precision
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.population import Population, Region, scatter
-from solvers.methods.constrained.safeguards import convergence_test, runaway, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 from solvers.methods.constrained.scales import without_jacobian
 
 _POINTS_A_VARIABLE = 20
@@ -38,18 +39,18 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     start = yield from feasible_start(problem, start)
     if not start.point.is_feasible:
         return no_feasible_start(problem, start)
-    region = Region(problem, start.point.violation)
+    region = Region.around(problem, start.point)
     box = yield from derive_box(problem, start.point, options)
     count = max(options.points or _POINTS_A_VARIABLE * problem.size, problem.size + 2)
     store = yield from scatter(region, start.point, box, count, start.random)
-    has_converged = convergence_test(options.tolerance, store.values)
+    precision = Precision.at(problem, start.x, options.tolerance)
     failures = 0
     for _ in range(_MOST_TRIALS * count // _TRIALS_A_ROUND):
         replaced = yield from _round(store, region, start.random, options)
         failures = 0 if replaced else failures + _TRIALS_A_ROUND
         if ending := runaway(problem, start.x, store.best):
             return ending
-        if has_converged(store.points, store.values):
+        if precision.has_shrunk(store.points, store.values):
             return Ending("the stored points agree within the tolerance", store.best)
         if failures > _MOST_FAILURES * count:
             return Ending("no reflection improves the stored points any more", store.best)

@@ -11,10 +11,11 @@ from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.convergence import Precision
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.penalty import Penalized, Units, inner_option
 from solvers.methods.constrained.restoration import restore
-from solvers.methods.constrained.safeguards import runaway, step_aside, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 
 _MOST_ATTEMPTS = 5
 _MOST_ROUNDS = 200
@@ -42,10 +43,11 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     if not start.point.is_feasible:
         return no_feasible_start(problem, start)
     point, steepness = start.point, options.steepness
+    precision = Precision.at(problem, start.x, options.tolerance)
     for _ in range(_MOST_ATTEMPTS):
-        ending = yield from _rounds(problem, point, steepness, start.random, options)
+        ending = yield from _rounds(problem, point, steepness, start.random, precision, options)
         point = ending.point or point
-        if ending.failed or ending.ray is not None or (aside := step_aside(problem, point)) is None:
+        if ending.failed or ending.ray is not None or (aside := precision.step_aside(point)) is None:
             break
         # Gentle walls would push the point back to where it was.
         point, steepness = aside, 100 * steepness
@@ -54,7 +56,12 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
 
 
 def _rounds(
-    problem: Problem, point: Point, steepness: float, random: np.random.Generator, options: Options
+    problem: Problem,
+    point: Point,
+    steepness: float,
+    random: np.random.Generator,
+    precision: Precision,
+    options: Options,
 ) -> Search:
     rows, weight, origin = problem.constraints, options.weight, point.x
     units = Units.at(problem, origin) if options.adapt else Units(1.0, np.ones(len(rows)))
@@ -77,7 +84,7 @@ def _rounds(
         if ending := runaway(problem, origin, point):
             return ending
         left = units.objective * _gain_left(rows, steepness / units.rows, weight, problem.rows(point.x))
-        if left <= options.tolerance * abs(point.value) or steepness > _STEEPEST:
+        if left <= precision.negligible(point.value) or steepness > _STEEPEST:
             break
         steepness *= options.growth
     if point.violation > 0:

@@ -10,11 +10,12 @@ from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.convergence import Precision
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.least_distance import least_distance
 from solvers.methods.constrained.population import Region
 from solvers.methods.constrained.restoration import Tangents
-from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 from solvers.methods.constrained.scales import finite, lengths, sizes
 
 _MOST_DESCENTS = 20
@@ -37,14 +38,15 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     start = yield from feasible_start(problem, start)
     if not start.point.is_feasible:
         return no_feasible_start(problem, start)
-    point, region = start.point, Region(problem, max(start.point.violation, 1e-12))
+    point, region = start.point, Region.around(problem, start.point)
+    precision = Precision.at(problem, start.x, options.tolerance)
     for _ in range(_MOST_DESCENTS):
         before = point
-        point = yield from _descend(region, point, start.x, options)
+        point = yield from _descend(region, point, start.x, precision, options)
         if ending := runaway(problem, start.x, point):
             return ending
-        if not has_gained(problem, before, point, options.tolerance):
-            if (aside := step_aside(problem, point)) is None:
+        if not precision.has_gained(before, point):
+            if (aside := precision.step_aside(point)) is None:
                 return Ending("no feasible direction leads further down", point)
             point = aside
             yield Iterate(point, "step aside")
@@ -52,7 +54,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
 
 
 def _descend(
-    region: Region, point: Point, origin: Vector, options: Options
+    region: Region, point: Point, origin: Vector, precision: Precision, options: Options
 ) -> Generator[Iterate, None, Point]:
     problem, unit = region.problem, sizes(region.problem, point.x)
     here, slope = Tangents.at(problem, point.x, unit), finite(problem.gradient(point.x)) * unit
@@ -62,7 +64,7 @@ def _descend(
         if (found := _usable_direction(here, slope, metric, options)) is None:
             break
         direction, prices, action = found
-        if -slope @ direction <= options.tolerance * abs(point.value):
+        if -slope @ direction <= precision.negligible(point.value):
             break
         if (trial := _line_search(region, here, point, direction, float(slope @ direction))) is None:
             break

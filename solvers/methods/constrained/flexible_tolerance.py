@@ -11,10 +11,11 @@ from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.convergence import Precision, is_within
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.population import Population
 from solvers.methods.constrained.restoration import Tangents, restore
-from solvers.methods.constrained.safeguards import convergence_test, has_gained, runaway, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 from solvers.methods.constrained.scales import sizes, without_jacobian
 
 _MOST_SIMPLEXES = 30
@@ -65,42 +66,47 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     problem = without_jacobian(problem)
     best, edge = start.point, options.size
     phi = 2 * (problem.constraints.is_equality.sum() + 1) * edge
-    idle = 0
+    precision, idle = Precision.at(problem, start.x, options.tolerance), 0
     for attempt in range(_MOST_SIMPLEXES):
         before = best
-        reached = yield from _shrink(NearFeasible(problem, best.x, phi), best, edge, start, options)
+        reached = yield from _shrink(
+            NearFeasible(problem, best.x, phi), best, edge, start, precision, options
+        )
         if reached.violation > 0:
             reached = problem.point(restore(problem, reached.x))
             yield Iterate(reached, "meet the constraints")
-        best = reached if reached.beats(best) or (not attempt and reached.is_feasible) else best
+        best = (
+            reached if reached.beats(best) or (reached.is_feasible and not is_within(problem, best)) else best
+        )
         if not best.is_feasible:
             start = yield from feasible_start(problem, replace(start, point=best))
             if not (best := start.point).is_feasible:
                 return no_feasible_start(problem, start)
         if ending := runaway(problem, start.x, best):
             return ending
-        idle = 0 if not attempt or has_gained(problem, before, best, options.tolerance) else idle + 1
+        idle = 0 if not attempt or precision.has_gained(before, best) else idle + 1
         if idle == len(_LATER_SIZES):
-            return Ending("the simplex shrank to a point that new ones did not improve", best)
+            if (aside := precision.step_aside(best)) is None:
+                return Ending("the simplex shrank to a point that new ones did not improve", best)
+            best, idle = aside, 0
+            yield Iterate(best, "step aside")
         # Near the answer a vertex gains more by leaning on the tolerance than by moving, so it is left none.
         edge, phi = options.size * _LATER_SIZES[attempt % len(_LATER_SIZES)], 0.0
     return Ending(f"it was still gaining after {_MOST_SIMPLEXES} simplexes", best)
 
 
 def _shrink(
-    region: NearFeasible, first: Point, edge: float, start: Start, options: Options
+    region: NearFeasible, first: Point, edge: float, start: Start, precision: Precision, options: Options
 ) -> Generator[Iterate, None, Point]:
     problem, unit = region.problem, region.tangents.unit
-    if first.violation == np.inf or (
-        not region.holds(first) and (first := region.point(first.x)).value == np.inf
-    ):
+    entry = first if region.holds(first) else region.point(first.x)
+    if entry.value == np.inf:
         return first
-    steps = edge * _directions(region, first.x, start.random) * unit
-    simplex = Population([first, *(_vertex(region, first.x, step) for step in steps)])
-    has_converged = convergence_test(options.tolerance, simplex.values[simplex.values < np.inf])
+    steps = edge * _directions(region, entry.x, start.random) * unit
+    simplex = Population([entry, *(_vertex(region, entry.x, step) for step in steps)])
     equalities = problem.constraints.is_equality.sum()
     for _ in range(_STEPS_A_VARIABLE * problem.size):
-        if simplex.best.value == np.inf or has_converged(simplex.points, simplex.values):
+        if simplex.best.value == np.inf or precision.has_shrunk(simplex.points, simplex.values):
             break
         action = _nelder_mead_step(simplex, region, options)
         if region.phi:

@@ -7,10 +7,10 @@ import numpy as np
 
 from solvers.core.arrays import Dense, Vector
 from solvers.core.problem import Problem
-from solvers.core.progress import Iterate, Point
+from solvers.core.progress import FEASIBILITY_TOLERANCE, Iterate, Point
 from solvers.methods.constrained.box import Box
 from solvers.methods.constrained.restoration import Tangents, restore
-from solvers.methods.constrained.scales import usable
+from solvers.methods.constrained.scales import ROUNDING, sizes, usable
 
 _DRAWS = 10
 _HALVINGS = 40
@@ -19,18 +19,26 @@ _POINTS_AN_ITERATE = 25
 
 @dataclass(frozen=True)
 class Region:
-    """The feasible points. A region too thin to have an inside is allowed the violation of its start."""
+    """The feasible points."""
 
     problem: Problem
-    allowance: float
+    allowance: Vector
+    """Each row may be broken by rounding, or as far as at the start: a region may have no inside."""
+
+    @staticmethod
+    def around(problem: Problem, point: Point) -> "Region":
+        here = Tangents.at(problem, point.x, sizes(problem, point.x))
+        rounding = np.minimum(10 * (here.noise() + ROUNDING) * here.norm, FEASIBILITY_TOLERANCE / 10)
+        return Region(problem, np.maximum(problem.constraints.violations(here.values), rounding))
 
     def point(self, x: Vector) -> Point | None:
         """Evaluates the objective only if `x`, which must be within the bounds, meets the constraints."""
         problem, violation = self.problem, 0.0
         if problem.has_rows:
-            violation = float(problem.constraints.violations(problem.rows(x)).max())
-            if violation > self.allowance:
+            violations = problem.constraints.violations(problem.rows(x))
+            if (violations > self.allowance).any():
                 return None
+            violation = float(violations.max())
         value = problem.value(x)
         return Point(x, value, violation) if value < np.inf else None
 

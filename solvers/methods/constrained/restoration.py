@@ -95,7 +95,19 @@ def approach(problem: Problem, x: Vector, unit: Vector | None = None, near: floa
 def _trials(here: Tangents) -> Iterator[Vector]:
     for damping in _DAMPINGS:
         if (step := here.projection(here.noise(), damping)) is not None:
+            step = _without_overshoot(here, step)
             yield from (here.moved(share * step) for share in _SHARES)
+
+
+def _without_overshoot(here: Tangents, step: Vector) -> Vector:
+    """A nearly level tangent points much too far: a long step is halved while that is no worse."""
+
+    def distance(step: Vector) -> float:
+        return float(np.linalg.norm(here.distances(here.problem.rows(here.moved(step)))))
+
+    while 1 < np.abs(step).max() < np.inf and distance(step / 2) <= distance(step):
+        step = step / 2
+    return step
 
 
 def restore(

@@ -12,12 +12,13 @@ from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.constrained.convergence import Precision, is_within
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.penalty import Penalized, Units, inner_option
 from solvers.methods.constrained.restoration import restore
-from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside, too_large
+from solvers.methods.constrained.safeguards import runaway, too_large
 
-_MOST_ATTEMPTS = 6
+_MOST_ATTEMPTS = 10
 _MOST_ROUNDS = 40
 _HEAVIEST = 1e12
 # Powell's test of fast convergence: a round must cut a residual to this share.
@@ -33,30 +34,30 @@ class Options:
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
-    best, weight = start.point, options.weight
+    point, weight = start.point, options.weight
+    precision = Precision.at(problem, start.x, options.tolerance)
+    # Each attempt measures the units afresh, as those of a distant start may not suit the answer.
     for _ in range(_MOST_ATTEMPTS):
-        before = best
-        reached = yield from _rounds(problem, best, weight, start.random, options)
-        if ending := runaway(problem, start.x, reached):
+        before = point
+        point = yield from _rounds(problem, point, weight, start.random, options)
+        if ending := runaway(problem, start.x, point):
             return ending
-        if reached.violation > 0:
-            reached = problem.point(restore(problem, reached.x, steps=3))
-            yield Iterate(reached, "meet the constraints")
-        if not reached.is_feasible:
+        if point.violation > 0:
+            point = problem.point(restore(problem, point.x, steps=3))
+            yield Iterate(point, "meet the constraints")
+        if not point.is_feasible:
             # The penalty has a minimum outside the region. Heavier weights hold a feasible start inside.
-            start = yield from feasible_start(problem, replace(start, point=best))
-            if not start.point.is_feasible:
-                return no_feasible_start(problem, start)
-            best, weight = start.point, 100 * weight
-        elif before.is_feasible and not has_gained(problem, before, reached, options.tolerance):
-            best = reached if reached.beats(best) or best.violation > reached.violation else best
-            if (aside := step_aside(problem, best)) is None:
-                return Ending("the shifts settled with the constraints met", best)
-            best = aside
-            yield Iterate(best, "step aside")
-        else:
-            best = reached
-    return Ending(f"it had not settled after {_MOST_ATTEMPTS} fresh starts", best)
+            found = yield from feasible_start(problem, replace(start, point=point))
+            if not found.point.is_feasible and not before.is_feasible:
+                return no_feasible_start(problem, found)
+            point, weight = found.point if found.point.is_feasible else before, 100 * weight
+        elif is_within(problem, before) and not precision.has_gained(before, point):
+            point = before if before.beats(point) else point
+            if (aside := precision.step_aside(point)) is None:
+                return Ending("the shifts settled with the constraints met", point)
+            point = aside
+            yield Iterate(point, "step aside")
+    return Ending(f"it had not settled after {_MOST_ATTEMPTS} fresh starts", point)
 
 
 def _rounds(

@@ -11,10 +11,11 @@ from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.core.verdict import Status
 from solvers.methods.constrained.box import BoxOptions, derive_box
+from solvers.methods.constrained.convergence import Precision, is_within
 from solvers.methods.constrained.cuts import Enclosure, Plane
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.restoration import restore
-from solvers.methods.constrained.safeguards import has_gained, runaway, step_aside
+from solvers.methods.constrained.safeguards import runaway
 from solvers.methods.constrained.scales import lengths, sizes, usable
 from solvers.methods.linear import solve_linear
 
@@ -38,17 +39,18 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     reach = usable(np.maximum(box.upper - best.x, best.x - box.lower))
     enclosure, planes = Enclosure(problem, best.x), [Plane.at(problem, best)]
     convex = Curvature.CONVEX in problem.objective.shape.curvature
+    precision = Precision.at(problem, start.x, options.gap)
     most_cuts = _CUTS_A_VARIABLE * problem.size + 10
     for _ in range(_PROGRAMS_A_VARIABLE * problem.size):
         if (solution := _lowest_vertex(problem, enclosure, planes, best, reach)) is None:
             return Ending("the linear program could not be solved", best, failed=True)
         step, promise = solution
         if (
-            promise <= options.gap * abs(best.value)
+            promise <= precision.negligible(best.value)
             or (reach <= _SMALLEST_BOX * (np.abs(best.x) + 1e-3)).all()
         ):
-            if not has_gained(problem, settled, best, options.gap):
-                if (aside := step_aside(problem, best)) is None:
+            if not precision.has_gained(settled, best):
+                if (aside := precision.step_aside(best)) is None:
                     return Ending("the cuts leave no room for a better point", best)
                 best = aside
             # A small box, or a distant tangent to an objective that is not convex, may hide a way down.
@@ -58,8 +60,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         vertex = problem.point(best.x + reach * step)
         cuts = enclosure.cut_off(vertex.x) if vertex.violation > 0 else 0
         trial = problem.point(restore(problem, vertex.x)) if vertex.violation > 0 else vertex
-        usable_trial = trial.is_feasible and trial.violation <= max(best.violation, 1e-9)
-        ratio = (best.value - trial.value) / promise if usable_trial else -np.inf
+        ratio = (best.value - trial.value) / promise if is_within(problem, trial) else -np.inf
         if trial.value < np.inf:
             planes.append(Plane.at(problem, trial))
         if vertex.violation > 1e-6:
