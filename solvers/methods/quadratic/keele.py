@@ -22,6 +22,7 @@ from solvers.methods.quadratic.region import enter, name_of, size_obstacle
 _LEAST_CURVATURE = 1e-10
 _FIRST_STEP = 0.1
 _NO_PROGRESS = 1e-13
+_STAYING = 100
 _FAR, _BEYOND_USE = 1e8, 1e20
 
 
@@ -52,11 +53,14 @@ def _descend(terrain: Terrain, site: Site, options: Options) -> Generator[Iterat
     for _ in range(options.iterations):
         before = active.members
         direction = active.direction(site.x, site.gradient, metric)
-        is_small = (np.abs(direction) <= options.tolerance * (np.abs(site.x) + options.tolerance)).all()
-        found = None if is_small else search_line(terrain, site, active.settled(site.x), direction)
+        found = None
+        if not _is_small(direction, site.x, options.tolerance):
+            found = search_line(terrain, site, active.settled(site.x), direction)
         if found is None:
-            # The metric may have gone stale, so only a fresh one is believed.
-            if restarted_at.point.value - site.point.value <= _NO_PROGRESS * abs(site.point.value):
+            # The metric may have gone stale, so the search ends only when a fresh one has got nowhere.
+            fall = restarted_at.point.value - site.point.value
+            has_stayed = _is_small(site.x - restarted_at.x, site.x, _STAYING * options.tolerance)
+            if has_stayed or fall <= _NO_PROGRESS * abs(site.point.value):
                 multipliers = active.multipliers[problem.size :] * terrain.row_scales
                 return Ending("no feasible step lowers the objective", site.point, multipliers=multipliers)
             metric, restarted_at = _plain_metric(site), site
@@ -76,6 +80,11 @@ def _descend(terrain: Terrain, site: Site, options: Options) -> Generator[Iterat
         changes += [f"meet {name_of(problem, blocking)}"] if blocking >= 0 else []
         yield Iterate(site.point, ", ".join(changes) or f"step along {len(active.members)} active limits")
     return Ending("its own limit on iterations was reached", site.point)
+
+
+def _is_small(step: Vector, x: Vector, tolerance: float) -> bool:
+    # Variables are measured in their sizes at the start, so the floor matters only for those that vanish.
+    return bool((np.abs(step) <= tolerance * (np.abs(x) + 1e-6)).all())
 
 
 def _plain_metric(site: Site) -> Dense:

@@ -14,6 +14,7 @@ from solvers.core.functions import LINEAR_SHAPE, Degree, Function, Polynomial, S
 from solvers.core.problem import Objective, Problem
 from solvers.model.definiteness import curvature_of
 from solvers.model.files.program import Program, Row, Variable, some_of
+from solvers.model.files.spelling import exact
 from solvers.model.model import Model, Source
 
 
@@ -24,6 +25,7 @@ def assemble(program: Program, source: Source) -> Model:
     for row in (program.objective, *program.rows):
         row.products = {pair: value for pair, value in row.products.items() if value}
     _require_numbers(program, source.name)
+    _uncross_bounds(program)
     names = [variable.name for variable in variables]
     limited = [row for row in program.rows if row.lower > -math.inf or row.upper < math.inf]
     notes = list(program.notes)
@@ -49,6 +51,16 @@ def _require_numbers(program: Program, file: str) -> None:
     for row in (program.objective, *program.rows):
         if not math.isfinite(sum(row.terms.values()) + 2 * sum(row.products.values()) + program.constant):
             raise ModelError(f"A number in {row.name} is too large to compute with.", file=file)
+
+
+def _uncross_bounds(program: Program) -> None:
+    """Methods rely on bounds that some point meets, whereas a row may be infeasible."""
+    for column, variable in enumerate(program.variables):
+        if variable.lower > variable.upper:
+            program.rows.append(
+                Row(f"{variable.name} <= {exact(variable.upper)}", {column: 1.0}, upper=variable.upper)
+            )
+            variable.upper = math.inf
 
 
 def _objective(program: Program, names: Sequence[str]) -> Objective:

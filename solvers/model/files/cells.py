@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ _FORMS = {
     for mark, other, lakhs in ((".", ",", "|(?<=,)(?:[0-9]{2},)+"), (",", ".", ""))
 }
 _PLAIN = {mark: re.compile(rf"[0-9eE+\- \n{mark}]*") for mark in ".,"}
+_NOT_THOUSANDS = re.compile(r"^(?! *[+-]?[1-9][0-9]{0,2}[.,][0-9]{3} *$).*[.,]", re.MULTILINE)
 _MISSING = re.compile(r"|-+|\?|#.*[!?]|#?n/?a|n\.a\.|nan|null|none|[+-]?inf(inity)?", re.IGNORECASE)
 
 
@@ -49,6 +50,14 @@ class Reading(NamedTuple):
         return self.is_number and not self.mark and self.point != self.comma
 
 
+class PlainColumn(NamedTuple):
+    values: Vector
+    """With `mark`, if there is one, taken for the decimal mark."""
+    mark: str
+    is_proved: bool
+    """Whether some cell shows that `mark` does not separate thousands."""
+
+
 def read_cell(cell: str) -> Reading:
     text = cell.strip()
     if not text.isascii() and not _RAISED.search(text):
@@ -68,25 +77,28 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell.strip()))
 
 
-def marks_in(cells: Iterable[str]) -> set[str]:
+def marks_in(cells: Sequence[str]) -> set[str]:
     """The decimal marks that the cells prove."""
+    if plain := plain_column(cells):
+        return {plain.mark} if plain.is_proved else set()
     return {read_cell(cell).mark for cell in set(cells) if "." in cell or "," in cell} - {""}
 
 
-def plain_numbers(cells: Sequence[str]) -> tuple[Vector, str] | None:
-    """A whole column at once, with the one mark that it holds, if it has nothing but bare numbers."""
+def plain_column(cells: Sequence[str]) -> PlainColumn | None:
+    """A whole column at once, if it has nothing but bare numbers."""
     joined = "\n".join(cells)
-    mark = "," if "," in joined else "."
-    if not _PLAIN[mark].fullmatch(joined):
+    mark = "," if "," in joined else "." if "." in joined else ""
+    if not _PLAIN[mark or "."].fullmatch(joined):
         return None
-    texts = cells if mark == "." else joined.replace(",", ".").split("\n")
     try:
-        values = np.fromiter(map(float, texts), float)
+        values = np.fromiter(
+            map(float, joined.replace(",", ".").split("\n") if mark == "," else cells), float
+        )
     except ValueError:
         return None
     if len(values) != len(cells) or not np.isfinite(values).all():
         return None
-    return values, mark if mark in joined else ""
+    return PlainColumn(values, mark, bool(mark and _NOT_THOUSANDS.search(joined)))
 
 
 def _undressed(text: str) -> tuple[str, float, str]:

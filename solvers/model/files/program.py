@@ -48,6 +48,13 @@ class Program:
             self.constant or any(self.objective.terms.values()) or any(self.objective.products.values())
         )
 
+    def unused_columns(self) -> list[int]:
+        """The variables that stand in no row and not in the objective."""
+        used: set[int] = set()
+        for row in (self.objective, *self.rows):
+            used.update(row.terms, *row.products)
+        return [column for column in range(len(self.variables)) if column not in used]
+
 
 def as_limit(number: float) -> float:
     return number if abs(number) < INFINITE else math.copysign(math.inf, number)

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.core.arrays import Indices, Vector
 from solvers.core.errors import ModelError
-from solvers.model.files.cells import Reading, is_missing, is_number, marks_in, plain_numbers, read_cell
+from solvers.model.files.cells import Reading, is_missing, is_number, marks_in, plain_column, read_cell
 from solvers.model.files.delimited import split
 from solvers.model.files.layout import Layout, lay_out
 from solvers.model.files.program import some_of
@@ -42,7 +42,7 @@ class Table:
     def has_labels(self) -> bool:
         """Whether the first column is text."""
         cells = self._cells[0]
-        return not plain_numbers(cells) and not all(is_number(cell) or is_missing(cell) for cell in cells)
+        return not plain_column(cells) and not all(is_number(cell) or is_missing(cell) for cell in cells)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -104,10 +104,11 @@ class Table:
     def _read_column(self, column: int) -> Vector:
         """NaN for each cell that is not a number, or could be either of two."""
         cells = self._cells[column]
-        if plain := plain_numbers(cells):
-            values, mark = plain
-            if not mark or any(read_cell(cell).mark for cell in cells):
-                return values
+        plain = plain_column(cells)
+        if plain and (
+            plain.is_proved or not plain.mark or plain.mark == "." == self._decimal_mark(set(), ".")
+        ):
+            return plain.values
         readings = {cell: read_cell(cell) for cell in dict.fromkeys(cells)}
         proved = {reading.mark for reading in readings.values()} - {""}
         doubtful = next((cell for cell, reading in readings.items() if reading.is_ambiguous), "")
