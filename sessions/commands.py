@@ -52,6 +52,22 @@ COMMANDS = (
     Command("quit", "", "Leave; the session is kept"),
 )
 
+
+@dataclass(frozen=True)
+class Setting:
+    help: str
+    values: tuple[str, ...] = ()
+
+
+SETTINGS = {
+    "pace": Setting("slow, normal, full, or iterates a second", ("slow", "normal", "full")),
+    "seed": Setting("where the random methods draw their chance from"),
+    "effort": Setting("how hard auto looks: quick, normal or thorough", ("quick", "normal", "thorough")),
+    "max_evaluations": Setting("a limit on the objective's evaluations", ("none",)),
+    "max_iterations": Setting("a limit on iterations", ("none",)),
+    "time_limit": Setting("a limit in seconds; pauses do not count", ("none",)),
+}
+
 _BY_NAME = {command.name: command for command in COMMANDS}
 
 
@@ -70,3 +86,11 @@ def find(name: str) -> Command:
     )
     advice = f"Did you mean /{close[0]}?" if close else "/help lists them."
     raise InputError(f"There is no command /{name}. {advice}")
+
+
+def is_work(line: str) -> bool:
+    """Whether a session in which this line was entered has something to keep."""
+    command = split(line)
+    if command is None:
+        return line.strip() not in ("", "?")
+    return bool(command[1]) and command[0] in ("open", "example", "edit", "add")

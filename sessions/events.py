@@ -214,3 +214,14 @@ class Landscape:
     """Rising values at which to draw contours."""
     path: tuple[Curve, ...]
     best: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Check:
+    """What came of running a recorded session again."""
+
+    agrees: bool
+    text: str
+    """That it agrees, or where it parts from the record."""
+    result: Mapping[str, Any] | None = None
+    """The last result of the re-run."""

@@ -26,6 +26,7 @@ _HEADLINES = {
     "not_found": "No feasible point found",
 }
 
+ROWS_SHOWN = 30
 ROW_HEADER = f"{'iter':>6}  {'method':<10} {'objective':>15} {'violation':>9} {'evals':>7}  step"
 
 
@@ -101,7 +102,7 @@ def status_text(status: str) -> str:
     return _HEADLINES.get(status, one_line(status))
 
 
-def solved(data: Mapping[str, Any], limit: int | None = 30) -> Solved:
+def solved(data: Mapping[str, Any], limit: int | None = ROWS_SHOWN) -> Solved:
     """The event for a result as `Result.to_dict` gives it."""
     headline = status_text(data["status"])
     if data["objective"] is not None and data["status"] != "unbounded":
@@ -112,7 +113,7 @@ def solved(data: Mapping[str, Any], limit: int | None = 30) -> Solved:
 def effort_text(data: Mapping[str, Any]) -> str:
     methods = list(dict.fromkeys(stage["method"] for stage in data["stages"]))
     counts = counted(data["iterations"], "iteration"), counted(data["evaluations"]["objective"], "evaluation")
-    return one_line(f"{listed(methods)}: {', '.join(counts)}, {data['seconds']:.2f} s")
+    return one_line(f"{listed(methods)}: {', '.join(counts)}, {data['seconds'] or 0:.2f} s")
 
 
 def result_tables(result: Result | Mapping[str, Any], limit: int | None = None) -> tuple[Table, ...]:
@@ -133,7 +134,7 @@ def _parts(data: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
             for name, row in data["constraints"].items()
         ),
     )
-    yield "Objectives", ("objective", "value"), _named(data.get("objectives", {}))
+    yield "Objectives", ("objective", "value"), _named(data.get("objectives") or {})
     yield (
         "Goals",
         ("goal", "met", "shortfall", "excess", "priority", "weight"),
@@ -143,12 +144,12 @@ def _parts(data: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
                 "yes" if goal["met"] else "no",
                 *_figures(goal, "shortfall", "excess", "priority", "weight"),
             )
-            for name, goal in data.get("goals", {}).items()
+            for name, goal in (data.get("goals") or {}).items()
         ),
     )
-    yield "Conflict", ("these cannot all hold",), ((name,) for name in data.get("conflict", ()))
-    yield "Direction without limit", ("variable", "change"), _named(data.get("direction", {}))
-    if len(minima := data.get("minima", ())) > 1:
+    yield "Conflict", ("these cannot all hold",), ((name,) for name in (data.get("conflict") or ()))
+    yield "Direction without limit", ("variable", "change"), _named(data.get("direction") or {})
+    if len(minima := (data.get("minima") or ())) > 1:
         yield (
             "Distinct optima found",
             ("objective", "reached", "at"),
@@ -197,11 +198,26 @@ def _named(values: Mapping[str, float | None]) -> Iterator[tuple[str, str]]:
 
 
 def _figures(entry: Mapping[str, Any], *keys: str) -> Iterator[str]:
-    return (number(entry[key], 6) for key in keys)
+    return (number(entry.get(key), 6) for key in keys)
 
 
 def _range(entry: Mapping[str, Any]) -> list[str]:
-    if entry["range"] is None:
+    if entry.get("range") is None:
         return ["-", "-"]
     low, high = entry["range"]
     return ["no limit" if end is None else number(end, 6) for end in (low, high)]
+
+
+def changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> Table:
+    """What differs between two results, to the digits shown."""
+    pairs = [("verdict", *(result["status"].replace("_", " ") for result in (before, after)))]
+    pairs += [("objective", number(before["objective"], 7), number(after["objective"], 7))]
+    names = {**before["x"], **after["x"]} if before["x"] and after["x"] else {}
+    pairs += [(name, *(_settled(result["x"].get(name)) for result in (before, after))) for name in names]
+    changed = [pair for pair in pairs if pair[1] != pair[2]]
+    title = "What changed" if changed else "The answer has not changed"
+    return table(title, ("", "before", "now"), changed or pairs[1:2], ROWS_SHOWN)
+
+
+def _settled(value: float | None) -> str:
+    return number(None if value is None else round(value, 9), 6)

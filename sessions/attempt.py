@@ -1,0 +1,160 @@
+"""One run, with its history and with the records that let it be taken again."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from sessions.events import Row
+from sessions.places import hand_over, place_of, stored, this_platform
+from sessions.records import Record, row_of
+from sessions.settings import Leg
+from sessions.trace import Sample, Trace, next_kept
+from sessions.wording import one_line
+from solvers.analysis.conclusion import conclude
+from solvers.core.arrays import Vector
+from solvers.core.meter import OUT_OF_EVALUATIONS, OUT_OF_ITERATIONS, OUT_OF_TIME, STOPPED, Meter
+from solvers.core.progress import Ending, Iterate
+from solvers.core.run import Run
+from solvers.model.model import Model
+
+INTERRUPTED = "a command broke in"
+LIMITS_REACHED = (OUT_OF_EVALUATIONS, OUT_OF_ITERATIONS, OUT_OF_TIME)
+
+_PATH_VARIABLES = 1000
+_MOST_CHANGES_KEPT = 200
+
+
+class Attempt:
+    def __init__(
+        self, number: int, model: Model, run: Run, leg: Leg, trace: Trace, write: Callable[..., None]
+    ) -> None:
+        self.number, self.model, self.run, self.leg, self.trace = number, model, run, leg, trace
+        self.script: list[Record] = []
+        """Its records, without the iterates."""
+        self.result: Record | None = None
+        self.latest: Row | None = None
+        self.note = ""
+        """What the method said with the latest iterate."""
+        self.is_cold = False
+        """It was put at a recorded place, and so has no basis to pass on."""
+        self._write = write
+        self._unwritten: list[Sample] = []
+        self._x: Vector | None = None
+        self._since_mark, self._next_kept, self._changes_kept = 0, 1, 0
+        self._next_progress = run.seconds + 1.0
+
+    @staticmethod
+    def begin(
+        number: int,
+        model: Model,
+        leg: Leg,
+        seed: int,
+        write: Callable[..., None],
+        start: Vector | None = None,
+        compared: bool = False,
+    ) -> "Attempt":
+        problem = model.problem if start is None else replace(model.problem, start=start)
+        run = Run(problem, leg.method, leg.options, seed=seed, limits=leg.limits)
+        attempt = Attempt(number, model, run, leg, Trace(leg.method.name, problem.sign, []), write)
+        attempt.trace.add(Sample(attempt._best_row(), run.best.x[:_PATH_VARIABLES].tolist()))
+        attempt.mark(
+            "run",
+            **leg.to_record(),
+            seed=seed,
+            sign=problem.sign,
+            start=None if start is None else stored(start),
+            compared=compared,
+            platform=this_platform(),
+        )
+        return attempt
+
+    @property
+    def reason(self) -> str:
+        """Why it ended; empty if it has not."""
+        return self.run.ending.reason if self.run.ending else ""
+
+    def step(self) -> Row | None:
+        run, previous = self.run, self.latest
+        iterate = run.step()
+        if iterate is None:
+            return None
+        row = self.latest = row_for(run, iterate)
+        self.note, self._x = iterate.note, iterate.point.x
+        self._since_mark += 1
+        if self._since_mark >= self._next_kept:
+            self._next_kept = next_kept(self._since_mark)
+            self._keep()
+        elif previous and previous.method != row.method and self._changes_kept < _MOST_CHANGES_KEPT:
+            self._changes_kept += 1
+            self._keep()
+        return row
+
+    def switch(self, leg: Leg) -> None:
+        self.mark("switch", **leg.to_record(), cold=self.is_cold, platform=this_platform())
+        if leg.method is not self.leg.method:
+            self.trace.switches.append(self.run.iterations)
+        hand_over(self.run, leg)
+        self.leg, self.result, self.is_cold = leg, None, False
+
+    def stop(self) -> None:
+        self.run.stop()
+        self.run.step()
+        if self.reason == INTERRUPTED:
+            self.run.ending = Ending(STOPPED)
+
+    def record_ending(self) -> None:
+        by_clock = self.reason in (STOPPED, OUT_OF_TIME)
+        self.mark("stop" if by_clock else "end", reason=self.reason)
+
+    def judge(self, sensitivity: bool, meter: Meter) -> Record:
+        """Another thread can cut the checks short through the meter."""
+        warnings = self.model.warnings
+        return conclude(self.run, sensitivity=sensitivity, warnings=warnings, meter=meter).to_dict()
+
+    def flush(self) -> None:
+        """Writes the iterates kept so far, and now and then the place, from which a killed run goes on."""
+        if self.run.seconds >= self._next_progress:
+            self._next_progress = max(self.run.seconds + 1.0, 1.2 * self.run.seconds)
+            self._keep()
+            self._write_iterates()
+            self._write({"type": "progress", "run": self.number, "at": place_of(self.run)})
+        self._write_iterates()
+        self.trace.settle(self._best_row(), self.run.best.x)
+
+    def mark(self, kind: str, **fields: Any) -> None:
+        """Records something that happened at this iteration."""
+        self._keep()
+        self._write_iterates()
+        self.trace.settle(self._best_row(), self.run.best.x)
+        self.add({"type": kind, "run": self.number, **fields, "at": place_of(self.run)})
+        self._since_mark, self._next_kept = 0, 1
+
+    def add(self, record: Record) -> None:
+        self.script.append(record)
+        self._write(record)
+
+    def _keep(self) -> None:
+        if self.latest is not None and self._x is not None:
+            sample = Sample(self.latest, self._x[:_PATH_VARIABLES].copy())
+            self.trace.add(sample)
+            self._unwritten.append(sample)
+            self._x = None
+
+    def _write_iterates(self) -> None:
+        if self._unwritten:
+            self._write({"type": "iterates", "run": self.number, "rows": list(map(row_of, self._unwritten))})
+            self._unwritten.clear()
+
+    def _best_row(self) -> Row:
+        run = self.run
+        objective = run.problem.sign * run.best.value
+        return Row(
+            run.iterations, self.leg.method.name, objective, run.best.violation, run.meter.objective, ""
+        )
+
+
+def row_for(run: Run, iterate: Iterate) -> Row:
+    point, action = iterate.point, iterate.action
+    objective = run.problem.sign * point.value
+    action = action if action.isprintable() else one_line(action)
+    return Row(run.iterations, iterate.method, objective, point.violation, run.meter.objective, action)

@@ -1,0 +1,135 @@
+"""What lies open in a conversation: the model, the answers and the settings. Only the worker changes it."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sessions.draft import Draft, understood
+from sessions.events import Activity, Choice, Question
+from sessions.settings import AUTO, Settings
+from sessions.voice import Voice
+from sessions.wording import one_line
+from solvers import catalogue
+from solvers.core.method import Method
+from solvers.core.options import describe
+from solvers.model.model import Kind, Model
+from solvers.strategy.flowchart import Turn, programs, route
+
+# Work that takes less than this is never stopped, so that a /stop typed ahead costs no answer.
+_SECONDS_OF_GRACE = 0.5
+_MOST_NAMES_OFFERED = 2000
+
+
+class Interrupted(BaseException):
+    """Unwinds slow work. Not an `Exception`, so that no handler on the way swallows it."""
+
+
+@dataclass(frozen=True)
+class Aside:
+    """A question outside the interview. Any line that does not answer it passes it by."""
+
+    question: Question
+    help: str
+    take: Callable[[str], bool]
+    """Says whether the line was an answer."""
+    pass_by: Callable[[], None] = lambda: None
+
+
+class Desk:
+    def __init__(self, voice: Voice, interactive: bool) -> None:
+        self.voice, self.board, self.interactive = voice, voice.board, interactive
+        self.draft = Draft()
+        self.model: Model | None = None
+        self.turns: tuple[Turn, ...] = ()
+        self.fitting: list[Method] = []
+        self.earlier: list[Draft] = []
+        self.settings = Settings()
+        self.aside: Aside | None = None
+        self.folder: Path | None = None
+        """Where the model's tables are looked for; None for the current folder."""
+        self.may_read_files = True
+        self.is_stop_wanted = False
+        """Set from the caller's thread."""
+        self.is_remembered = False
+        """Whether `/back` can already undo the line in hand."""
+        self.board.vocabulary = replace(self.board.vocabulary, methods=_choices(list(catalogue.METHODS)))
+        self._publish_options()
+
+    def busy(self, doing: str) -> Callable[[], None]:
+        """Shows what is being done, and gives the check for it to call often."""
+        self.board.update(activity=Activity.BUSY, status=f"{doing} · /stop ends it")
+        began = time.thread_time()
+
+        def check() -> None:
+            if self.is_stop_wanted and time.thread_time() - began > _SECONDS_OF_GRACE:
+                raise Interrupted
+
+        return check
+
+    def commit(self, draft: Draft, model: Model | None) -> None:
+        """Records the change, so that it is kept and can be taken back."""
+        if draft != self.draft:
+            self.voice.journal.add(*draft.records_since(self.draft, model))
+            self.earlier += [] if self.is_remembered else [self.draft]
+            self.is_remembered = True
+        self.install(draft, model)
+
+    def answer(self, answers: Mapping[str, str]) -> None:
+        self.commit(replace(self.draft, answers={**self.draft.answers, **answers}), self.model)
+
+    def install(self, draft: Draft, model: Model | None) -> None:
+        if model is not self.model or draft.source is not self.draft.source:
+            self.turns = route(model.problem) if model else ()
+            self.fitting = catalogue.fitting(model.problem) if model else []
+            self._publish_model(draft, model)
+        self.draft, self.model = draft, model
+        first = (AUTO, *self.programs())
+        self.fitting.sort(key=lambda method: first.index(method.name) if method.name in first else len(first))
+        self.board.update(methods=_choices(self.fitting))
+
+    def programs(self) -> list[str]:
+        """The report's programs for this route that can take the whole model."""
+        able = {method.name for method in self.fitting}
+        return [name for name in programs(tuple(map(self._as_answered, self.turns))) if name in able]
+
+    def configure(self, settings: Settings) -> None:
+        if settings != self.settings:
+            self.voice.journal.add(settings.to_record())
+        self.settings = settings
+        self._publish_options()
+
+    def _as_answered(self, turn: Turn) -> Turn:
+        given = self.draft.answers.get(turn.node.id)
+        chosen = [answer for answer in turn.node.answers if answer.key == given and not turn.node.is_fact]
+        return replace(turn, answer=chosen[0]) if chosen else turn
+
+    def _publish_model(self, draft: Draft, model: Model | None) -> None:
+        variables = tuple(map(one_line, model.problem.names)) if model else ()
+        self.board.update(model=understood(draft.source, model), variables=variables)
+        statements = model.statements[:_MOST_NAMES_OFFERED] if model else ()
+        self.board.vocabulary = replace(
+            self.board.vocabulary,
+            statements=tuple(Choice(one_line(s.name or s.tidy), one_line(s.tidy, 60)) for s in statements),
+            constants=tuple(
+                Choice(one_line(s.name), one_line(s.tidy, 60))
+                for s in statements
+                if s.kind in (Kind.LET, Kind.DATA)
+            ),
+        )
+
+    def _publish_options(self) -> None:
+        options = describe(catalogue.find(self.settings.method).options)
+        self.board.update(method=self.settings.method)
+        self.board.vocabulary = replace(
+            self.board.vocabulary,
+            options=tuple(Choice(option.name, option.help) for option in options),
+            option_values={
+                option.name: ("yes", "no") if isinstance(option.default, bool) else tuple(option.allowed)
+                for option in options
+            },
+        )
+
+
+def _choices(methods: list[Method]) -> tuple[Choice, ...]:
+    return tuple(Choice(method.name, method.description) for method in methods)

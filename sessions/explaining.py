@@ -1,0 +1,123 @@
+"""The commands that explain: /help, /methods and /why."""
+
+from collections.abc import Iterator
+
+from sessions import commands, wording
+from sessions.attempt import Attempt
+from sessions.desk import Desk
+from sessions.driver import Driver
+from sessions.settings import AUTO
+from solvers import catalogue
+from solvers.core.errors import InputError
+from solvers.core.method import Method
+from solvers.core.options import describe
+from solvers.strategy.plan import plan_for
+
+_MOST_NOTES = 25
+
+_LANGUAGE = """\
+maximize profit: 3x + 5y            an objective; the name may be left out
+labour: 3x + 2y <= 18               a constraint, with <=, >= or =
+0 <= x <= 4;  x, y >= 0             bounds; without any, a variable may be negative
+goal x + y >= 5 priority 2          a constraint that may be missed
+integer x;  binary pick             whole numbers
+start x = 1, y = 2                  a start point
+let n = 10;  let c = [1.5, 2.25]    constants and named formulas
+data foods = "foods.csv"            a table: sum(f.cost * buy[f] for f in foods)
+x[i] >= 0 for i in 1..n             a family; sum(x[i]^2 for i in 1..n) is a sum
+Functions: exp log log10 log2 sqrt abs sin cos tan asin acos atan sinh cosh tanh erf min max"""
+
+_PROMISES = {
+    "optimal": "Optimal is proved: no point is better, to within rounding. Other points may be as good.",
+    "local_optimum": (
+        "A local optimum has been checked against the points around it. It is no promise that nothing better "
+        "lies far away: /set effort thorough looks harder, and /start tries another place."
+    ),
+    "feasible": (
+        "Feasible promises only that the constraints are met. A better point may lie close by: "
+        "/switch METHOD goes on from here."
+    ),
+    "infeasible": "Infeasible is shown: no point meets every constraint. One in the conflict must give way.",
+    "unbounded": "Unbounded is shown: in the direction given, the objective improves for ever.",
+    "not_found": (
+        "No feasible point was found, but none was ruled out. Another /start or another method may find one."
+    ),
+}
+
+
+def method_help(method: Method) -> str:
+    lines = [f"{method.name}: {method.description}", method.suits]
+    lines += [
+        f"  {option.name} (default {option.default}): {option.help}" for option in describe(method.options)
+    ]
+    return "\n".join(lines)
+
+
+class Explaining:
+    def __init__(self, desk: Desk, driver: Driver) -> None:
+        self._desk, self._driver, self._voice = desk, driver, desk.voice
+
+    def help(self, topic: str) -> None:
+        name = topic.casefold().lstrip("/")
+        if not topic:
+            rows = [(command.usage, command.help) for command in commands.COMMANDS]
+            self._voice.show(wording.table("Commands", ("command", "what it does"), rows))
+            self._voice.say(
+                "Enter takes the suggested answer, and ? explains the question. See also /help language."
+            )
+        elif name == "language":
+            self._voice.say(_LANGUAGE)
+        elif named := [command for command in commands.COMMANDS if command.name == name]:
+            self._voice.say(f"{named[0].usage}\n{named[0].help}.")
+        elif name in commands.SETTINGS:
+            self._voice.say(f"/set {name} VALUE: {commands.SETTINGS[name].help}.")
+        else:
+            self._voice.say(method_help(catalogue.find(topic)))
+
+    def methods(self, argument: str) -> None:
+        if argument.casefold() not in ("", "all"):
+            raise InputError("/methods takes nothing, or the word all. /help METHOD tells of one.")
+        is_narrowed = self._desk.model is not None and not argument
+        methods = self._desk.fitting if is_narrowed else catalogue.METHODS
+        rows = [(method.name, method.description) for method in methods]
+        title = "Methods that fit: /switch METHOD chooses one" if is_narrowed else "Methods"
+        self._voice.show(wording.table(title, ("method", "what it is"), rows))
+
+    def why(self, _: str) -> None:
+        desk, attempt = self._desk, self._driver.attempt
+        if desk.model is None:
+            raise InputError("There is no model to explain yet. ? explains the question.")
+        chosen = catalogue.find(attempt.script[0]["method"] if attempt else desk.settings.method)
+        plan = plan_for(desk.model.problem)
+        if chosen.name == AUTO:
+            lines = [f"The plan: {plan.reason} {plan.summary}"]
+        else:
+            lines = [
+                f"You chose {chosen.name}, which runs alone. {chosen.suits}",
+                f"What auto sees: {plan.reason}",
+            ]
+        if attempt is not None:
+            lines += _course(attempt)
+        if attempt is not None and (result := attempt.result):
+            lines += [f"The verdict: {result['message']}", _PROMISES.get(result["status"], "")]
+        self._voice.say("\n".join(lines))
+
+
+def _course(attempt: Attempt) -> Iterator[str]:
+    """What each stage did: how long each method ran, the user's own moves, and what the methods said."""
+    iterations: dict[str, int] = {}
+    for stage in attempt.run.stages:
+        iterations[stage.method] = iterations.get(stage.method, 0) + stage.iterations
+    if iterations:
+        yield "What was done:"
+    for method, count in iterations.items():
+        yield f"  {method} took {wording.counted(count, 'iteration')}."
+    for record in attempt.script:
+        if record["type"] == "switch":
+            place = record["at"]
+            objective = wording.number(place["objective"])
+            yield f"  At iteration {place['iteration']}, {record['method']} went on from {objective}."
+    notes = (attempt.result.get("notes") if attempt.result else None) or attempt.run.notes
+    yield from (f"  {note}" for note in notes[:_MOST_NOTES])
+    if len(notes) > _MOST_NOTES:
+        yield f"  ... and {len(notes) - _MOST_NOTES} more notes, which /export FILE.json gives."

@@ -1,0 +1,37 @@
+"""What `/export` writes, by the file's extension."""
+
+import json
+from pathlib import Path
+
+from solvers.model.files.writing import write_model
+
+from sessions.exports import plots, report, script, sheets
+from sessions.exports.material import Material, Writer, text_writer
+from solvers.core.errors import InputError
+from solvers.model.model import Format
+
+SUFFIXES = (".csv", ".json", ".md", ".scoop", ".mps", ".lp", ".py", ".png", ".svg")
+
+
+def prepare(path: Path, material: Material, iterates: bool) -> tuple[str, Writer]:
+    """What the file will hold, in words, and how to write it. A refusal comes before any file is touched."""
+    suffix = path.suffix.lower()
+    if iterates and suffix != ".csv":
+        raise InputError("The iterates go into a .csv file.")
+    match suffix:
+        case ".csv" if iterates:
+            return "the iterates", sheets.iterates(material)
+        case ".csv":
+            return "the answer", sheets.answer(material.result())
+        case ".json":
+            text = json.dumps(material.result(), indent=2, allow_nan=False)
+            return "the answer", text_writer(f"{text}\n")
+        case ".md":
+            return "the report", text_writer(report.report(material))
+        case ".scoop" | ".mps" | ".lp":
+            return "the model", text_writer(write_model(material.model, Format(suffix[1:])))
+        case ".py":
+            return "a script that repeats the run", text_writer(script.script(material))
+        case ".png" | ".svg":
+            return "the plots", plots.plots(material, suffix[1:])
+    raise InputError(f"The file's extension says what to export: {' '.join(SUFFIXES)}.")

@@ -1,0 +1,103 @@
+"""The pictures as PNG or SVG, through matplotlib if it is installed."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+
+from sessions.convergence import convergence
+from sessions.events import Convergence, Curve, Landscape
+from sessions.exports.material import Material, Writer
+from sessions.landscape import landscape
+from sessions.records import Record
+from sessions.wording import one_line
+from solvers.core.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GRID = 120
+_LONGEST_LABEL = 60
+# Those that are installed fill in the letters that matplotlib's own font lacks.
+_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "IPAexGothic", "Hiragino Sans", "Yu Gothic", "Meiryo")
+
+
+def plots(material: Material, kind: str) -> Writer:
+    if find_spec("matplotlib") is None:
+        raise InputError("Plots need matplotlib: pip install matplotlib, where scoop-tui is installed.")
+    history = convergence(material.scene.traces)
+    if not history.curves:
+        raise InputError("There is nothing to plot yet. /run makes a run.")
+    colours = {
+        name: f"C{index}" for index, name in enumerate(dict.fromkeys(c.method for c in history.curves))
+    }
+    panels: list[Callable[[Axes], None]] = [lambda axes: _draw_convergence(axes, history, colours)]
+    if ground := landscape(material.scene, None, None, _GRID, _GRID):
+        panels.append(lambda axes: _draw_landscape(axes, ground, colours))
+    if curve := material.attempt and material.attempt.result and material.attempt.result.get("tradeoff"):
+        panels.append(lambda axes: _draw_tradeoff(axes, curve))
+    return lambda file: _write(panels, file, kind)
+
+
+def _write(panels: Sequence[Callable[[Axes], None]], file: BinaryIO, kind: str) -> None:
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.font_manager import get_font_names
+
+    fonts = [name for name in _FONTS if name in get_font_names()]
+    style = {"font.family": fonts, "svg.fonttype": "none", "text.usetex": False}
+    # Its warnings, such as of a missing letter, would be printed over the screen.
+    with matplotlib.rc_context(style), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
+        figure = Figure(figsize=(5.5 * len(panels), 4.5), layout="constrained")
+        for place, draw in enumerate(panels, 1):
+            draw(figure.add_subplot(1, len(panels), place))
+        figure.savefig(file, format=kind, dpi=130)
+
+
+def _label(axes: Axes, title: str, across: str, up: str) -> None:
+    """Names are never read as mathtext."""
+    axes.set_title(title)
+    axes.set_xlabel(one_line(across, _LONGEST_LABEL), parse_math=False)
+    axes.set_ylabel(one_line(up, _LONGEST_LABEL), parse_math=False)
+
+
+def _draw_curves(axes: Axes, curves: Sequence[Curve], colours: dict[str, str], marker: str = "") -> None:
+    for curve in curves:
+        axes.plot(curve.x, curve.y, color=colours.get(curve.method, "black"), marker=marker, lw=1.2, ms=3)
+
+
+def _draw_convergence(axes: Axes, history: Convergence, colours: dict[str, str]) -> None:
+    from matplotlib.lines import Line2D
+
+    axes.set_yscale("log")
+    _draw_curves(axes, history.curves, colours)
+    for x, _ in history.switches:
+        axes.axvline(x, color="grey", linestyle=":")
+    keys = [Line2D([], [], color=colour) for colour in colours.values()]
+    for text in axes.legend(keys, list(colours), fontsize="small", ncols=1 + len(keys) // 12).get_texts():
+        text.set_parse_math(False)
+    _label(axes, "Convergence", history.x_label, history.y_label)
+
+
+def _draw_landscape(axes: Axes, ground: Landscape, colours: dict[str, str]) -> None:
+    outside = ~np.array(ground.feasible)
+    if outside.any():
+        axes.contourf(ground.x, ground.y, outside.astype(float), levels=[0.5, 1.5], colors=["0.9"])
+    if ground.levels:
+        values = np.ma.masked_invalid(ground.objective)
+        axes.contour(
+            ground.x, ground.y, values, ground.levels, colors="0.55", linewidths=0.6, linestyles="solid"
+        )
+    _draw_curves(axes, ground.path, colours, marker="o")
+    axes.plot(*ground.best, "k*", ms=12)
+    _label(axes, "Path" + " (grey is not feasible)" * bool(outside.any()), ground.x_name, ground.y_name)
+
+
+def _draw_tradeoff(axes: Axes, curve: Sequence[Record]) -> None:
+    across, up = list(curve[0]["objectives"])[:2]
+    axes.plot(*([point["objectives"][name] for point in curve] for name in (across, up)), marker="o")
+    _label(axes, "Trade-off", across, up)

@@ -1,0 +1,54 @@
+"""The model, the route and the result as a Markdown report."""
+
+import re
+from collections.abc import Iterator
+
+from sessions import wording
+from sessions.draft import understood
+from sessions.events import Table
+from sessions.exports.material import Material
+
+_MARKUP = re.compile(r"[\\`*_\[\]|~$#!]|(?<=\w):(?=//)|(?<=www)\.|@")
+_ENTITIES = {ord("&"): "&amp;", ord("<"): "&lt;", ord(">"): "&gt;"}
+
+
+def report(material: Material) -> str:
+    return "\n\n".join(_blocks(material)) + "\n"
+
+
+def _blocks(material: Material) -> Iterator[str]:
+    model, result = material.model, material.result()
+    shown = wording.solved(result, limit=None)
+    yield f"# {_text(model.source.name or 'Optimization report')}"
+    yield f"**{_text(shown.headline)}.** {_text(shown.verdict)}"
+    yield "## Model"
+    lines = [wording.printable(one.tidy) for one in model.statements] or understood(model.source, model)
+    yield _fenced("\n".join(lines))
+    yield "## Route"
+    yield "\n".join(f"- {_text(step.label)}: {_text(step.answer)}" for step in material.route if step.answer)
+    yield f"Solved by {_text(wording.effort_text(result))}."
+    for table in shown.tables:
+        yield f"## {table.title}"
+        yield _table(table)
+    if notes := (result.get("warnings") or []) + (result.get("notes") or []):
+        yield "## Notes"
+        yield "\n".join(f"- {_text(note)}" for note in notes)
+
+
+def _text(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", wording.printable(text.replace("\n", " "))).translate(_ENTITIES)
+
+
+def _fenced(text: str) -> str:
+    """In a fence longer than any run of backquotes inside."""
+    fence = "`" * max(3, 1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence}text\n{text}\n{fence}"
+
+
+def _table(table: Table) -> str:
+    lines = [
+        map(_text, table.headers),
+        ["---"] * len(table.headers),
+        *(map(_text, row) for row in table.rows),
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,103 @@
+"""The answer and the iterates as CSV, with no cell that a spreadsheet would take for a formula."""
+
+import codecs
+import csv
+import math
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from typing import BinaryIO
+
+from sessions.attempt import row_for
+from sessions.events import Row
+from sessions.exports.material import Material, Writer
+from sessions.records import Record
+from sessions.rerun import Rerun
+from sessions.wording import printable
+from solvers.core.errors import InputError
+from solvers.core.progress import Iterate
+from solvers.core.run import Run
+
+_COLUMNS = ("kind", "name", "value", "slack", "dual", "reduced_cost", "from", "to", "shortfall", "excess")
+# With the six other columns, what a spreadsheet can hold.
+_MOST_VARIABLES = 16_000
+
+
+def answer(result: Record) -> Writer:
+    def write(file: BinaryIO) -> None:
+        put = _row_writer(file)
+        put(_COLUMNS)
+        for row in _answer_rows(result):
+            put(row.get(column) for column in _COLUMNS)
+
+    return write
+
+
+def _answer_rows(result: Record) -> Iterator[Record]:
+    sensitivity = result.get("sensitivity") or {"constraints": {}, "variables": {}}
+    yield {"kind": "status", "name": result["status"]}
+    for name, value in (result.get("objectives") or {"objective": result["objective"]}).items():
+        yield {"kind": "objective", "name": name, "value": value}
+    for name, value in result["x"].items():
+        yield {
+            **_ranged(sensitivity["variables"].get(name)),
+            "kind": "variable",
+            "name": name,
+            "value": value,
+        }
+    for name in {**result["constraints"], **sensitivity["constraints"]}:
+        figures = {**result["constraints"].get(name, {}), **_ranged(sensitivity["constraints"].get(name))}
+        yield {**figures, "kind": "constraint" if name in result["constraints"] else "bound", "name": name}
+    for name, goal in (result.get("goals") or {}).items():
+        yield {**goal, "kind": "goal", "name": name}
+    for name in result.get("conflict") or ():
+        yield {"kind": "conflict", "name": name}
+    for name, rate in (result.get("direction") or {}).items():
+        yield {"kind": "direction", "name": name, "value": rate}
+
+
+def _ranged(entry: Record | None) -> Record:
+    low, high = (entry or {}).get("range") or (None, None)
+    return {**(entry or {}), "from": low, "to": high}
+
+
+def iterates(material: Material) -> Writer:
+    """Only a thinned history is kept, so the run is taken again to give them all."""
+    attempt = material.run()
+    script, last, best = list(attempt.script), attempt.run.iterations, attempt.run.best
+
+    def write(file: BinaryIO) -> None:
+        put = _row_writer(file)
+        put((*Row._fields, *attempt.model.problem.names[:_MOST_VARIABLES]))
+
+        def watch(run: Run, iterate: Iterate) -> None:
+            material.check()
+            put((*row_for(run, iterate), *iterate.point.x[:_MOST_VARIABLES].tolist()))
+
+        rerun = Rerun(attempt.model, script[0], watch)
+        try:
+            rerun.follow(script)
+            rerun.advance(last)
+        finally:
+            rerun.run.close()
+        if rerun.run.iterations != last or not math.isclose(rerun.run.best.value, best.value, abs_tol=1e-9):
+            raise InputError(
+                "This run was recorded elsewhere, and takes other steps here. /run it again first."
+            )
+
+    return write
+
+
+def _row_writer(file: BinaryIO) -> Callable[[Iterable[object]], object]:
+    # Without the mark, Excel reads UTF-8 as the local code page.
+    writer = csv.writer(codecs.getwriter("utf-8-sig")(file))
+    return lambda row: writer.writerow(map(_cell, row))
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, str):
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+    text = printable(value.replace("\n", " "))
+    is_formula = unicodedata.normalize("NFKC", text).lstrip().startswith(("=", "+", "-", "@"))
+    # Where the list separator is a semicolon, a spreadsheet would begin a new cell there.
+    guarded = text.replace(";=", "; '=").replace(";+", "; '+").replace(";-", "; '-").replace(";@", "; '@")
+    return f"'{guarded}" if is_formula else guarded

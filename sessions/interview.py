@@ -1,0 +1,226 @@
+"""The questions of the flowchart. The first without an answer is the open one."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from sessions import editing, opening
+from sessions.desk import Desk
+from sessions.events import Question, RouteStep, Standing, Tone
+from sessions.revising import Reviser
+from sessions.settings import AUTO
+from sessions.wording import listed, printable
+from solvers import catalogue
+from solvers.core.errors import InputError
+from solvers.model.model import Kind, Model, Statement
+from solvers.strategy.flowchart import Turn
+from solvers.strategy.plan import plan_for
+
+_SAID = {
+    **dict.fromkeys(("yes", "y", "yeah", "yep", "ok", "okay", "sure", "true", "はい"), "yes"),
+    **dict.fromkeys(("no", "n", "nope", "none", "no more", "done", "false", "いいえ", "なし"), "no"),
+}
+
+# How to say yes, where yes means adding to the model.
+_HOW = {
+    "constraints": "Type one, such as x + y <= 10",
+    "fuzzy": "To make one a goal, type its name, perhaps with priority 2 or weight 3",
+    "objectives": "To add one, type it, such as: maximize quality: 2x + y priority 2",
+    "whole": "Type the names of any that must be, or all",
+    "start": "Type one, such as {first} = 1",
+}
+_METHOD_HELP = (
+    "auto reads the model, runs the method that suits it, checks the answer and tries another if it must. "
+    "A named method runs alone. /methods lists those that fit, and /help METHOD tells of one."
+)
+
+
+def yes_or_no(text: str) -> str:
+    return _SAID.get(editing.plain(text).rstrip(".!"), "")
+
+
+class Interview:
+    def __init__(self, desk: Desk, reviser: Reviser) -> None:
+        self._desk, self._reviser = desk, reviser
+
+    def require_model(self) -> Model:
+        if self._desk.model is None:
+            raise InputError("There is no model yet. Type an objective, /open a file or try an /example.")
+        return self._desk.model
+
+    def question(self) -> Question | None:
+        desk = self._desk
+        if desk.model is None:
+            return opening.OBJECTIVE
+        turn = self._open_turn()
+        if turn is None:
+            return None if "method" in desk.draft.answers else self._method_question(desk.model)
+        node, reading = turn.node, turn.reading
+        text, suggestion, reason = (
+            node.question,
+            reading.answer,
+            f"{reading.answer.capitalize()}: {reading.reason}.",
+        )
+        if node.id == "constraints" and reading.answer == "yes":
+            text, suggestion, reason = "Any more constraints?", "no", f"So far {reading.reason}."
+        elif node.id == "constraints":
+            reason = "None so far."
+        if node.id in _HOW and (suggestion == "no" or node.id == "constraints"):
+            reason += f" {self._how(node.id)}."
+        elif node.id == "negative" and suggestion == "yes":
+            reason += " Type no to keep them all at 0 or more."
+        return Question(node.id, text, suggestion, printable(reason), tuple(one.key for one in node.answers))
+
+    def help(self) -> str:
+        if self._desk.model is None:
+            return opening.OBJECTIVE_HELP
+        if (turn := self._open_turn()) is None:
+            return _METHOD_HELP
+        meanings = [f"  {answer.key}: {answer.meaning}" for answer in turn.node.answers]
+        return "\n".join([turn.node.explanation, *meanings])
+
+    def route(self) -> tuple[RouteStep, ...]:
+        desk = self._desk
+        if desk.model is None:
+            return opening.FIRST_ROUTE
+        answers = desk.draft.answers
+        steps = [(turn.node.title, answers.get(turn.node.id, "")) for turn in self._turns()]
+        steps += [("method", desk.settings.method if "method" in answers else "")]
+        first_open = next((place for place, (_, answer) in enumerate(steps) if not answer), None)
+        return tuple(
+            RouteStep(
+                label,
+                answer,
+                Standing.DONE if answer else Standing.OPEN if place == first_open else Standing.AHEAD,
+            )
+            for place, (label, answer) in enumerate(steps)
+        )
+
+    def accept_suggestions(self, method: str = "") -> None:
+        desk = self._desk
+        self.require_model()
+        answers = desk.draft.answers
+        taken = {turn.node.id: turn.reading.answer for turn in self._turns() if turn.node.id not in answers}
+        desk.answer({**taken, "method": answers.get("method") or method or desk.settings.method})
+
+    def answer(self, text: str) -> bool:
+        """Takes the answer to the open question. True if it chose the method, so that the run can begin."""
+        desk, turn = self._desk, self._open_turn()
+        if desk.model is None:
+            self._take_objective(text)
+        elif turn is not None:
+            self._take(turn, desk.model, text)
+        elif editing.is_statement(text):
+            self._reviser.add(text)
+        else:
+            method = catalogue.find(desk.settings.method if yes_or_no(text) == "yes" else text)
+            catalogue.require_fit(method, desk.model.problem)
+            desk.answer({"method": method.name})
+            desk.configure(replace(desk.settings, method=method.name))
+            return True
+        return False
+
+    def _turns(self) -> list[Turn]:
+        """Without the questions that mean nothing for this model."""
+        problem = self.require_model().problem
+        is_priced = (
+            (problem.has_rows or problem.has_bounds) and len(problem.objectives) == 1 and not problem.goals
+        )
+        passed = ["start"] * problem.is_linear + ["sensitivity"] * (not is_priced)
+        return [turn for turn in self._desk.turns if turn.node.id not in passed]
+
+    def _open_turn(self) -> Turn | None:
+        turns = self._turns() if self._desk.model else []
+        return next((turn for turn in turns if turn.node.id not in self._desk.draft.answers), None)
+
+    def _method_question(self, model: Model) -> Question:
+        desk, plan = self._desk, plan_for(model.problem)
+        reason = f"auto: {plan.reason} {plan.summary}"
+        if programs := desk.programs():
+            reason += f" Or name one: {listed(programs, 'or', most=8)}."
+        names = tuple(method.name for method in desk.fitting)
+        return Question("method", "Which method?", desk.settings.method or AUTO, printable(reason), names)
+
+    def _how(self, question: str) -> str:
+        return _HOW[question].format(first=self.require_model().problem.names[0])
+
+    def _take_objective(self, text: str) -> None:
+        if not editing.is_statement(text):
+            raise InputError("Begin with minimize or maximize, as in: minimize x^2 + y^2")
+        self._reviser.add(text)
+        model = self._desk.model
+        if model is not None and not model.problem.objectives and not model.problem.goals:
+            note = "There is no objective, so any point that meets the constraints will do."
+            self._desk.voice.say(note, Tone.NOTE)
+
+    def _take(self, turn: Turn, model: Model, text: str) -> None:
+        node, word = turn.node, yes_or_no(text) or editing.plain(text)
+        keys = [answer.key for answer in node.answers]
+        key = next((key for key in keys if key == word or (len(word) > 2 and key.startswith(word))), "")
+        if key and (node.id != "constraints" or key == "no"):
+            self._take_key(turn, key if node.id != "constraints" else turn.reading.answer)
+        elif key:
+            self._desk.voice.say(f"{self._how(node.id)}.", Tone.NOTE)
+        elif node.id == "start" and editing.is_start(text):
+            self._reviser.add(editing.start_statement(model, text), {"start": "yes"})
+        elif node.id == "constraints" or (
+            editing.is_statement(text) and not self._names_a_bound(node.id, text)
+        ):
+            self._reviser.add(text)
+        elif node.id == "fuzzy":
+            self._soften(text)
+        elif node.id == "whole":
+            self._reviser.add(
+                f"integer {editing.spelled(editing.variables_called(model, text))}", {"whole": "yes"}
+            )
+        elif word == "yes":
+            self._take_key(turn, turn.reading.answer)
+        else:
+            raise InputError(
+                f"Answer {listed(keys, 'or')}, or press Enter for {turn.reading.answer}. ? explains."
+            )
+
+    def _take_key(self, turn: Turn, key: str) -> None:
+        node, reading = turn.node, turn.reading
+        if key == reading.answer or not node.is_fact:
+            self._desk.answer({node.id: key})
+        elif node.id == "negative" and key == "no":
+            self.forbid_negatives({"negative": "no"})
+        elif node.id in _HOW and key == "yes":
+            self._desk.voice.say(f"{self._how(node.id)}.", Tone.NOTE)
+        else:
+            raise InputError(
+                f"The formulas say {reading.answer}: {reading.reason}. Enter agrees; /edit mends them."
+            )
+
+    def forbid_negatives(self, answers: dict[str, str]) -> None:
+        problem = self.require_model().problem
+        if (allowed := np.isfinite(problem.lower) & (problem.lower < 0)).any():
+            index = int(allowed.argmax())
+            raise InputError(
+                f"The formulas say yes: {problem.names[index]} may go down to {problem.lower[index]:g}. "
+                "Press Enter to agree, or type a bound for each that may not be negative."
+            )
+        names = [name for name, lower in zip(problem.names, problem.lower, strict=True) if lower < 0]
+        self._reviser.add(f"{editing.spelled(names)} >= 0", answers)
+
+    def _names_a_bound(self, question: str, text: str) -> bool:
+        """A bound has no name but its wording."""
+        found = editing.family_of(self.require_model(), _ranked(text)[0]) if question == "fuzzy" else None
+        return found is not None and found.kind is not Kind.GOAL
+
+    def _soften(self, text: str) -> None:
+        model = self._reviser.editable()
+        changes: dict[Statement, str] = {}
+        for part in filter(str.strip, text.split(";")):
+            names, rank = _ranked(part)
+            changes |= editing.as_goals(model, editing.statements_called(model, names), rank)
+        report = [f"Now a goal: {statement.tidy}" for statement in changes]
+        self._reviser.rewrite(editing.rewritten(model, changes), report, {"fuzzy": "yes"})
+
+
+def _ranked(text: str) -> tuple[str, str]:
+    """Names, and the priority and weight that follow them."""
+    rank = re.search(r"\s(priority|weight)\s", text, re.IGNORECASE)
+    return (text[: rank.start()].strip(), text[rank.start() :].strip()) if rank else (text.strip(), "")

@@ -1,0 +1,84 @@
+"""A run's place as the journal stores it, and putting a run at one."""
+
+import functools
+import hashlib
+import math
+import platform
+from dataclasses import asdict, replace
+from importlib import metadata
+
+import numpy as np
+
+from sessions.records import Record, finite, known
+from sessions.settings import Leg
+from solvers.core.arrays import Vector
+from solvers.core.errors import InputError
+from solvers.core.meter import Meter
+from solvers.core.progress import Point
+from solvers.core.result import Stage
+from solvers.core.run import Run
+
+_COUNTS = ("objective", "gradient", "hessian")
+
+
+def place_of(run: Run) -> Record:
+    return {
+        "iteration": run.iterations,
+        "objective": finite(run.problem.sign * run.best.value),
+        "violation": finite(run.best.violation),
+        "evaluations": {name: getattr(run.meter, name) for name in _COUNTS},
+        "seconds": round(run.seconds, 4),
+        "stages": [asdict(stage) for stage in run.stages],
+        "x": stored(run.best.x),
+    }
+
+
+def stored(x: Vector) -> list[float | None]:
+    return [finite(value) for value in x.tolist()]
+
+
+def vector(values: list[float | None], size: int) -> Vector:
+    if len(values) != size:
+        raise InputError(f"A recorded point has {len(values)} values, but the model has {size} variables.")
+    return np.array([known(value, math.nan) for value in values], dtype=float)
+
+
+def evaluated(run: Run, x: Vector) -> Point:
+    """Without touching the run's counts."""
+    with np.errstate(all="ignore"):
+        return replace(run.problem, meter=Meter()).point(x)
+
+
+def plant(run: Run, place: Record) -> None:
+    """Only the point and the counts are taken on trust: its value is worked out again."""
+    x = vector(place["x"], run.problem.size)
+    if not np.array_equal(x, run.best.x, equal_nan=True):
+        run.best, run.basis = evaluated(run, x), None
+    run.iterations, run.seconds = place["iteration"], known(place["seconds"], 0.0)
+    run.stages = [Stage(stage["method"], stage["iterations"]) for stage in place["stages"]]
+    for name in _COUNTS:
+        setattr(run.meter, name, place["evaluations"][name])
+
+
+def hand_over(run: Run, leg: Leg) -> None:
+    run.switch(leg.method, leg.options)
+    run.limits, run.meter.deadline = leg.limits, None
+    run.meter.max_evaluations = leg.limits.evaluations or math.inf
+
+
+@functools.cache
+def this_platform() -> str:
+    """Equal on two machines only if they should take the very same steps."""
+    grid = np.sin(np.arange(1.0, 1601.0) ** 1.5).reshape(40, 40)
+    rounding = np.linalg.solve(grid @ grid.T + np.eye(40), np.log(np.exp(grid) + 1.0)).tobytes()
+    releases = ", ".join(
+        f"{name} {_release(name)}" for name in ("scoop-tui", "numpy", "scipy", "sympy", "highspy")
+    )
+    return f"{releases}, {platform.machine()} {hashlib.sha256(rounding).hexdigest()[:8]}"
+
+
+def _release(name: str) -> str:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,97 @@
+"""No dead ends: what to offer when a model is infeasible or unbounded. Enter alone changes nothing."""
+
+import math
+
+from sessions import editing
+from sessions.desk import Aside, Desk
+from sessions.events import Question, Tone
+from sessions.interview import yes_or_no
+from sessions.records import Record
+from sessions.revising import Reviser
+from sessions.wording import listed, one_line
+from solvers.core.errors import InputError
+from solvers.model.model import Kind, Model, Statement
+
+_GOALS_HELP = (
+    "A goal is a constraint that may be missed. The goals are then met as nearly as "
+    "possible first, and the objective comes second. Or /drop a constraint, or /edit its limit."
+)
+_NEGATIVE_HELP = (
+    "A variable is free to take any value until it is bounded. If these are amounts of things, answer no, "
+    "and they are kept at 0 or more. Otherwise the model lacks some other limit: /add it."
+)
+
+
+class Remedies:
+    def __init__(self, desk: Desk, reviser: Reviser) -> None:
+        self._desk, self._reviser = desk, reviser
+
+    def offer(self, model: Model, result: Record) -> None:
+        if result["status"] == "infeasible" and result.get("conflict"):
+            self._offer_goals(model, result["conflict"])
+        elif result["status"] == "unbounded":
+            self._question_signs(model, result.get("direction") or {})
+
+    def _offer_goals(self, model: Model, conflict: list[str]) -> None:
+        names = (
+            [one.name or one.tidy for one in _softenable(model, conflict)] if model.statements else conflict
+        )
+        if not names:
+            return
+
+        def take(text: str) -> bool:
+            if (said := yes_or_no(text)) == "no":
+                self._desk.voice.say("The model stays as it is. /drop or /edit can mend it.", Tone.NOTE)
+                return True
+            if not said and editing.is_statement(text):
+                return False
+            model = self._reviser.editable()
+            chosen = _softenable(model, conflict) if said else editing.statements_called(model, text)
+            if not chosen:
+                raise InputError("None of them can be made a goal by itself. /edit can mend the model.")
+            later = editing.ranked_last(model)
+            report = [f"Now a goal: {one.tidy}" for one in chosen] + [
+                "The objective comes after the goals."
+            ] * len(later)
+            self._reviser.rewrite(editing.rewritten(model, editing.as_goals(model, chosen) | later), report)
+            return True
+
+        text = f"Turn {listed(names)} into {'goals' if len(names) > 1 else 'a goal'}?"
+        question = Question(
+            "conflict",
+            one_line(text, 400),
+            "no",
+            "Goals are met as nearly as can be. Type yes, or name some.",
+            ("yes", "no"),
+        )
+        self._desk.aside = Aside(question, _GOALS_HELP, take)
+
+    def _question_signs(self, model: Model, direction: dict[str, float]) -> None:
+        problem = model.problem
+        free = [name for name, lower in zip(problem.names, problem.lower, strict=True) if lower == -math.inf]
+        falling = [name for name in free if (direction.get(name) or 0) < 0]
+        if not falling:
+            example = f", such as /add {next(iter(direction))} <= 100" if direction else ""
+            self._desk.voice.say(f"A limit is probably missing{example}.", Tone.NOTE)
+            return
+
+        def take(text: str) -> bool:
+            if (said := yes_or_no(text)) == "yes":
+                self._desk.voice.say("Then some other limit is missing: /add it.", Tone.NOTE)
+            elif said == "no":
+                self._reviser.add(f"{editing.spelled(free)} >= 0")
+            elif not editing.is_statement(text):
+                raise InputError(f"Answer yes or no, or type a bound such as {falling[0]} >= 0.")
+            return bool(said)
+
+        text = f"May {listed(free)} really be negative?"
+        reason = f"No bound stops {listed(falling)} from falling. Type no to allow only 0 or more."
+        question = Question("unbounded", one_line(text, 400), "yes", one_line(reason, 400), ("yes", "no"))
+        self._desk.aside = Aside(question, _NEGATIVE_HELP, take)
+
+
+def _softenable(model: Model, conflict: list[str]) -> list[Statement]:
+    """Bounds are mostly facts, such as x >= 0, so they give way only if there is nothing else."""
+    found = [editing.family_of(model, name) for name in conflict]
+    statements = [one for one in dict.fromkeys(found) if one is not None and one.kind is not Kind.GOAL]
+    return [one for one in statements if one.kind is Kind.CONSTRAINT] or statements

@@ -1,0 +1,142 @@
+"""The commands that write files: whole or not at all, and never over another without asking."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Mapping
+from itertools import count
+from pathlib import Path
+
+from sessions import exports
+from sessions.desk import Aside, Desk
+from sessions.driver import Driver
+from sessions.events import Question, Tone
+from sessions.exports.material import PLAIN_TABLE, Material, Writer, text_writer
+from sessions.interview import yes_or_no
+from sessions.journal import SUFFIX
+from sessions.wording import one_line
+from solvers.core.errors import InputError
+
+_OVERWRITE_HELP = "Yes replaces the file, and what it held is lost. No leaves it as it is."
+
+
+def typed_path(text: str) -> Path:
+    """A name may be in quotes, as a terminal gives it when a file is dropped on it."""
+    name = text[1:-1] if len(text) > 1 and text[0] == text[-1] in "\"'" else text
+    if not name or "\0" in name or "\n" in name:
+        raise InputError("That cannot be the name of a file.")
+    return Path(os.path.expanduser(name))
+
+
+def write_atomically(path: Path, write: Writer) -> None:
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".scoop-{secrets.token_hex(6)}.tmp")
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path} is read-only. Choose another name.")
+        with temporary.open("xb") as file:
+            try:
+                write(file)
+                file.flush()
+                os.fsync(file.fileno())
+                file.close()
+                if target.exists():
+                    shutil.copymode(target, temporary)
+                temporary.replace(target)
+            finally:
+                temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}. Try another place.") from None
+
+
+class Saving:
+    def __init__(self, desk: Desk, driver: Driver) -> None:
+        self._desk, self._driver, self._say = desk, driver, desk.voice.say
+        self._saved: set[str] = set()
+
+    def save(self, name: str) -> None:
+        path = typed_path(name)
+        if path.suffix.lower() in exports.SUFFIXES and path.suffix.lower() != ".json":
+            self.export(name)
+        else:
+            self._save(path if path.suffix or os.path.isdir(path) else path.with_name(path.name + SUFFIX))
+
+    def export(self, argument: str) -> None:
+        words = argument.rsplit(maxsplit=1)
+        wants_iterates = len(words) == 2 and words[1].casefold() == "iterates"
+        path, desk = typed_path(words[0] if wants_iterates else argument), self._desk
+        if path.suffix.lower() == SUFFIX:
+            self._save(path)
+            return
+        if desk.model is None:
+            raise InputError("There is nothing to export yet.")
+        check, state = desk.busy("writing the file"), desk.board.state
+        material = Material(
+            desk.model, self._driver.attempt, desk.board.scene, state.route, state.comparison, check
+        )
+        what, write = exports.prepare(path, material, wants_iterates)
+
+        def finish(target: Path) -> None:
+            write_atomically(target, write)
+            self._say(f"Wrote {what} to {target}.", Tone.NOTE)
+            if target.suffix.lower() == ".scoop":
+                self._put_tables_beside(target, material.model.source.tables)
+
+        self._unless_taken(path, finish)
+
+    def _put_tables_beside(self, model: Path, tables: Mapping[str, str]) -> None:
+        """The names come from the model, which may be anyone's: so only plain ones, and over no file."""
+        for name, text in tables.items():
+            if PLAIN_TABLE.fullmatch(name) and not os.path.lexists(model.parent / name):
+                write_atomically(model.parent / name, text_writer(text))
+                self._say(f"Wrote its table {name} beside it.", Tone.NOTE)
+            else:
+                self._say(f"It reads its table from {name}, relative to its own folder.", Tone.NOTE)
+
+    def _save(self, path: Path) -> None:
+        def finish(target: Path) -> None:
+            if attempt := self._driver.active:
+                attempt.mark("progress")
+            write_atomically(target, lambda file: file.write(self._desk.voice.journal.content()))
+            self._saved.add(os.path.realpath(target))
+            self._say(f"Saved the session as {target}.", Tone.NOTE)
+
+        if os.path.realpath(path) in self._saved:
+            finish(path)
+        else:
+            self._unless_taken(path, finish)
+
+    def _unless_taken(self, path: Path, finish: Callable[[Path], None]) -> None:
+        if not os.path.exists(path):
+            finish(path)
+            return
+        if not os.path.isfile(path):
+            raise InputError(
+                f"{path} is {'a folder' if os.path.isdir(path) else 'no ordinary file'}. Name a file."
+            )
+
+        def take(text: str) -> bool:
+            if said := yes_or_no(text):
+                self._desk.aside = None
+                finish(path) if said == "yes" else leave_it()
+            return bool(said)
+
+        def leave_it() -> None:
+            self._say(f"{path} is left as it was, and nothing was written.", Tone.WARNING)
+
+        def write_beside() -> None:
+            """A pipe may not have expected the question, and should lose neither file."""
+            others = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+            self._say(f"{path} is left as it was. A line that says yes would have replaced it.", Tone.WARNING)
+            finish(next(other for other in others if not os.path.lexists(other)))
+
+        question = Question(
+            "overwrite",
+            one_line(f"{path} exists. Replace it?"),
+            "no",
+            "Type yes to replace it.",
+            ("yes", "no"),
+        )
+        self._desk.aside = Aside(
+            question, _OVERWRITE_HELP, take, leave_it if self._desk.interactive else write_beside
+        )
