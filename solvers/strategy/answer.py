@@ -36,6 +36,11 @@ class Answer:
         return self.verdict.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
     @property
+    def is_conclusive(self) -> bool:
+        """Whether no local method need go on from here."""
+        return self.is_confirmed or self.is_final
+
+    @property
     def is_feasible(self) -> bool:
         return self.verdict.status not in (Status.INFEASIBLE, Status.NOT_FOUND)
 

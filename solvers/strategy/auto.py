@@ -6,7 +6,7 @@ from solvers.core.follow import start_at, translate
 from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem, Reformulation
-from solvers.core.progress import Ending, Search, Start
+from solvers.core.progress import Ending, Iterate, Search, Start
 from solvers.strategy.answer import announced
 from solvers.strategy.effort import EFFORTS
 from solvers.strategy.equations import solve_equations
@@ -37,6 +37,9 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         answer = yield from settle(problem, start)
     if answer.is_confirmed:
         yield announced(problem, answer)
+    elif answer.is_final:
+        note = f"After {answer.method}, the check showed the model to be {answer.verdict.status}."
+        yield Iterate(answer.point, answer.verdict.status, note, answer.method)
     is_searched = problem.has_integers or problem.is_linear or kind is Kind.EQUATIONS
     if answer.is_final or is_searched:
         return answer.ending()

@@ -16,6 +16,7 @@ from solvers.core.progress import Ending, Iterate, Start
 from solvers.core.verdict import Status
 from solvers.methods.engines import highs
 from solvers.methods.linear import solve_linear
+from solvers.methods.modern.matrices import rescaled
 from solvers.strategy import branch_and_bound
 from solvers.strategy.answer import Answer, Solving, checked
 from solvers.strategy.branch_and_bound import Relaxed, Tree
@@ -77,16 +78,12 @@ def _relax(part: Problem, parent: Relaxed, waiting: Iterate) -> Generator[Iterat
     yield from ()
     objective, rows = part.objective.polynomial, part.constraints
     assert objective is not None
-    solution = solve_linear(
-        objective.linear,
-        rows.matrix,
-        rows.lower,
-        rows.upper,
-        part.lower,
-        part.upper,
-        parent.basis,
-        part.meter,
-    )
+    # A fixed variable goes into the limits, or its big coefficient would loosen the row's tolerance.
+    is_fixed = part.lower == part.upper
+    taken = rows.matrix @ np.where(is_fixed, part.lower, 0.0)
+    matrix = rescaled(rows.matrix, None, 1.0 - is_fixed)
+    limits = rows.lower - taken, rows.upper - taken, part.lower, part.upper
+    solution = solve_linear(objective.linear, matrix, *limits, parent.basis, part.meter)
     # Evaluated whatever the outcome, since evaluations measure the budget.
     point = part.point(solution.x)
     if solution.status is not Status.OPTIMAL:

@@ -97,9 +97,22 @@ class Tree:
             if not self._can_improve(point.value):
                 return None
             if not missed.any():
-                self.is_proved = False
-                return None
-        return self._split(branch, relaxed, point, self._choose(point.x, missed))
+                return self._split_at_whole(branch, relaxed, point)
+        variable = self._choose(point.x, missed)
+        return self._split(branch, relaxed, point, variable, math.floor(point.x[variable]))
+
+    def _split_at_whole(self, branch: Branch, relaxed: Relaxed, point: Point) -> Branch | None:
+        """The point is whole, but breaks a row by a fraction that was too small for the solver to keep."""
+        broken = self.problem.constraints.violations(self.problem.rows(point.x))
+        blame = abs(self.problem.sparse_jacobian(point.x)).T @ broken
+        blame = np.where(self.problem.integer & (branch.lower < branch.upper), blame, 0.0)
+        if not blame.max() > 0:
+            self.is_proved = False
+            return None
+        variable = int(blame.argmax())
+        return self._split(
+            branch, relaxed, point, variable, min(point.x[variable], branch.upper[variable] - 1)
+        )
 
     def _try_whole(self, x: Vector, branch: Branch, relaxed: Relaxed) -> Generator[Iterate, None, None]:
         whole = self.problem.integer
@@ -108,7 +121,7 @@ class Tree:
             found = yield from self._solve(
                 np.where(whole, x, branch.lower), np.where(whole, x, branch.upper), relaxed
             )
-        if found.point is not None and found.point.beats(self.best):
+        if found.point is not None and found.point.is_feasible and found.point.beats(self.best):
             self.best = found.point
             yield Iterate(self.best, "better whole-number point", method=NAME)
 
@@ -127,9 +140,9 @@ class Tree:
         fraction = x - np.floor(x)
         return int(np.where(missed > _WHOLE, rates[0] * rates[1] * fraction * (1 - fraction), -1).argmax())
 
-    def _split(self, branch: Branch, relaxed: Relaxed, point: Point, variable: int) -> Branch:
+    def _split(self, branch: Branch, relaxed: Relaxed, point: Point, variable: int, below: float) -> Branch:
         value, lower, upper = point.x[variable], branch.lower.copy(), branch.upper.copy()
-        upper[variable], lower[variable] = math.floor(value), math.floor(value) + 1
+        upper[variable], lower[variable] = below, below + 1
         down = Branch(branch.lower, upper, relaxed, point.value, variable, upper[variable] - value)
         up = Branch(lower, branch.upper, relaxed, point.value, variable, lower[variable] - value)
         nearer, farther = (down, up) if -down.moved < up.moved else (up, down)

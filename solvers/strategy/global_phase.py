@@ -16,6 +16,7 @@ from solvers.strategy.readings import counted
 
 _STARTS = 20
 _STARTS_FOR_EACH_LEVEL = 8
+_DOMINANT = 0.5
 _FEWEST_EVALUATIONS = 100
 # Without a confirmed answer there is more to gain.
 _MORE_IF_UNCONFIRMED = 2
@@ -50,7 +51,12 @@ def _stages(explorer: Explorer, budget: Budget, starts: int, effort: float) -> S
         """Whether so many descents have met so few values that another is unlikely (Boender, 1987)."""
         levels = explorer.minima.levels()
         wanted = starts * 0.6 + _STARTS_FOR_EACH_LEVEL * (len(levels) - 0.5) * max(effort, 1)
-        return explorer.best.is_confirmed and sum(levels) >= wanted
+        has_few_levels = sum(levels) >= wanted
+        is_dominant = (
+            explorer.descents >= 2 * starts * max(effort, 1)
+            and sum(levels[:1]) > _DOMINANT * explorer.descents
+        )
+        return explorer.best.is_confirmed and (has_few_levels or is_dominant)
 
     share = budget.share(0.35)
     while not is_over() and share.left > 0:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator
-from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -11,9 +10,8 @@ import numpy as np
 
 from solvers.core.follow import Outcome, follow, start_at, translate
 from solvers.core.functions import Degree
-from solvers.core.method import Method
 from solvers.core.problem import Problem, Reformulation
-from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.methods.modern import levenberg_marquardt
 from solvers.methods.modern.violations import least_violation
 from solvers.strategy import readings
@@ -22,11 +20,10 @@ from solvers.strategy.ladder import Rung, ladder
 from solvers.strategy.polish import polish
 from solvers.strategy.programs import solve_program
 from solvers.strategy.scaling import Scaled, plain_lengths, units_at
+from solvers.strategy.watch import watched
 
 _ROUNDS = 6
 _WORTH_ANOTHER_ROUND = 1e-4
-# In the units of the point that a method started from.
-_RUNAWAY = 1e12
 _RESTORING_STEPS = 200
 
 
@@ -43,7 +40,7 @@ def settle(problem: Problem, start: Start, rungs: int | None = None) -> Solving:
         best = yield from solve_program(problem, start)
     for rung in islice(ladder(problem), rungs):
         if best is not None:
-            if best.is_confirmed or best.is_final:
+            if best.is_conclusive:
                 break
             yield refused(best, f"{rung.method.name} tries next.")
             start = yield from _next_start(problem, start, best)
@@ -111,28 +108,22 @@ def _climb(problem: Problem, start: Start, rung: Rung) -> Solving:
     best: Answer | None = None
     for round_number in range(_ROUNDS):
         outcome = yield from descend(problem, start, rung)
-        point = polished(problem, outcome.point)
-        ray = outcome.ending.ray
-        answer = checked(problem, point, rung.method.name, Ending(outcome.ending.reason, ray=ray))
+        point, evidence = polished(problem, outcome.point), outcome.ending
+        answer = checked(problem, point, rung.method.name, Ending(evidence.reason, ray=evidence.ray))
+        better = answer.verdict.better
+        if best is None:
+            has_gained = better is not None or point.beats(start.point)
+        else:
+            has_gained = best.point.value - point.value > _WORTH_ANOTHER_ROUND * abs(point.value)
         if best is None or answer.improves_on(best):
             best = answer
-        if answer.is_confirmed or answer.is_final or not answer.is_feasible or outcome.ending.was_cut_short:
+        if answer.is_conclusive or not answer.is_feasible or evidence.was_cut_short or not has_gained:
             break
-        better = answer.verdict.better
-        gain = start.point.value - point.value if start.point.is_feasible else math.inf
+        if better is not None and round_number == 0:
+            yield refused(answer, "It goes on from a better point that the check found.")
         start = start_at(problem, point.x if better is None else better, start)
-        is_level = _is_stationary(answer)
-        if not (gain > _WORTH_ANOTHER_ROUND * abs(point.value) or is_level):
-            break
-        if is_level:
-            note = f"{rung.method.name} stopped on a saddle or a peak, so the search went on down its side."
-            yield Iterate(start.point, "leave the saddle", "" if round_number else note, rung.method.name)
     assert best is not None
     return best
-
-
-def _is_stationary(answer: Answer) -> bool:
-    return answer.verdict.better is not None and "saddle" in answer.verdict.finding
 
 
 def descend(problem: Problem, start: Start, rung: Rung) -> Generator[Iterate, None, Outcome]:
@@ -142,32 +133,10 @@ def descend(problem: Problem, start: Start, rung: Rung) -> Generator[Iterate, No
     lengths = plain_lengths(problem, start.x) if rung.trusts_units else None
     scaled = Scaled(problem, units_at(problem, start.point, lengths, curved=not rung.trusts_units))
     begin = Start(scaled.inward(start.point), start.random)
-    search = follow(
-        _watched(rung.method), scaled.problem, begin, rung.options, max_iterations=rung.iterations
-    )
+    search = follow(watched(rung.method), scaled.problem, begin, rung.options, max_iterations=rung.iterations)
     outcome = yield from translate(search, lambda step: replace(step, point=scaled.outward(step.point)))
     ray = None if outcome.ending.ray is None else outcome.ending.ray * scaled.units.variables
     return Outcome(scaled.outward(outcome.point), replace(outcome.ending, ray=ray))
-
-
-def _watched(method: Method) -> Method:
-    """The same method, ended before a search that runs away overflows."""
-
-    def search(problem: Problem, start: Start, options: Any) -> Search:
-        best, far = start.point, _RUNAWAY * max(1.0, float(np.abs(start.x).max()))
-        with closing(method.search(problem, start, options)) as steps:
-            while True:
-                try:
-                    iterate = next(steps)
-                except StopIteration as stop:
-                    ending: Ending = stop.value
-                    return ending
-                yield iterate
-                best = iterate.point if iterate.point.beats(best) else best
-                if np.abs(iterate.point.x).max() > far and iterate.point.value < start.point.value:
-                    return Ending("the variables grow without limit", best, ray=iterate.point.x - start.x)
-
-    return replace(method, search=search)
 
 
 def polished(problem: Problem, point: Point) -> Point:

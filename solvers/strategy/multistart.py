@@ -26,15 +26,19 @@ def multistart(explorer: Explorer, budget: Budget, starts: int) -> Steps:
     points = yield from _sample(explorer, count)
     if not points:
         return
-    feasible = [point.value for point in points if point.is_feasible]
-    if feasible and not explorer.minima.spread:
-        lowest = min(*feasible, explorer.best.point.value)
-        explorer.minima.spread = float(np.quantile(feasible, 0.1)) - lowest
+    if not explorer.minima.spread:
+        explorer.minima.spread = _spread([point.value for point in points], explorer.best.point.value)
     chosen = points if is_blind else _promising(points, starts)
     for point in chosen[:starts]:
         if explorer.is_done or budget.left <= 0:
             return
         yield from explorer.visit(point, NAME, f"start {explorer.descents + 1}")
+
+
+def _spread(values: list[float], best: float) -> float:
+    """A low quantile, since far samples can be enormous."""
+    differences = np.abs(np.array(values) - (best if np.isfinite(best) else np.median(values)))
+    return float(np.quantile(differences, 0.1))
 
 
 def _sample(explorer: Explorer, count: int) -> Generator[Iterate, None, list[Point]]:

@@ -5,20 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.core.follow import exhaust
+from solvers.core.follow import Outcome, exhaust, follow, leader
+from solvers.core.meter import OUT_OF_ITERATIONS
 from solvers.core.problem import Problem
-from solvers.core.progress import Iterate, Point, Start
+from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.methods.engines import scipy_common, scipy_slsqp
 from solvers.strategy.answer import behind
 from solvers.strategy.effort import cost
 from solvers.strategy.ladder import is_fit, ladder
 from solvers.strategy.local import descend, restore
+from solvers.strategy.readings import is_large
 from solvers.strategy.scaling import Scaled, units_at
+from solvers.strategy.watch import Watch, watched
 
 _STEPS = 60
 _STEPS_FOR_EACH_VARIABLE = 5
 _MOST_STEPS = 300
 _RESTORING_STEPS = 30
+_TOLERANCE = 1e-10
+_RESCALINGS = 3
+_MUCH_SMALLER = 50
 # Up to this cost a whole descent is over before anyone could wait for it.
 _UNSEEN_COST = 6
 
@@ -52,15 +58,53 @@ def _descent(problem: Problem, start: Start) -> Generator[Iterate, None, Landing
 
 def _minimize(problem: Problem, start: Start) -> Generator[Iterate, None, Landing]:
     steps = min(_STEPS + _STEPS_FOR_EACH_VARIABLE * problem.size, _MOST_STEPS)
-    if is_fit(problem) or cost(problem) > _UNSEEN_COST:
+    if is_fit(problem) or is_large(problem):
         rung = next(ladder(problem))
-        options = replace(rung.options, tolerance=1e-10)
-        outcome = yield from descend(problem, start, replace(rung, options=options, iterations=steps))
+        rung = replace(rung, options=replace(rung.options, tolerance=_TOLERANCE), iterations=steps)
+        outcome = yield from descend(problem, start, rung)
         return Landing(outcome.point, not (outcome.ending.failed or outcome.ending.was_cut_short))
-    # Called without a thread, whose hand-overs would cost more than the steps.
-    scaled = Scaled(problem, units_at(problem, start.point))
-    taken: list[Iterate] = []
-    begin = Start(scaled.inward(start.point), start.random)
-    ending = scipy_slsqp.run(scaled.problem, begin, scipy_common.Options(1e-11, steps), taken.append)
-    point = scaled.outward(ending.point or begin.point)
-    return Landing(point, point.is_feasible and len(taken) < steps - 1)
+    point, units = start.point, units_at(problem, start.point)
+    for _ in range(_RESCALINGS):
+        scaled = Scaled(problem, units)
+        begin = Start(scaled.inward(point), start.random)
+        if cost(problem) <= _UNSEEN_COST:
+            outcome = _slsqp_at_once(scaled.problem, begin, steps)
+        else:
+            options = scipy_common.Options(_TOLERANCE)
+            outcome = yield from follow(
+                watched(scipy_slsqp.METHOD), scaled.problem, begin, options, max_iterations=steps
+            )
+        point = scaled.outward(outcome.point)
+        if not point.is_feasible or outcome.ending.was_cut_short or outcome.ending.ray is not None:
+            return Landing(point, False)
+        # Units taken far up the slope make the tolerance too coarse at its foot.
+        used, units = units, units_at(problem, point)
+        if units.objective > used.objective / _MUCH_SMALLER or np.abs(outcome.point.x - begin.x).max() < 1e-3:
+            break
+    return Landing(point, True)
+
+
+class _Ended(Exception):
+    def __init__(self, ending: Ending) -> None:
+        self.ending = ending
+
+
+def _slsqp_at_once(problem: Problem, start: Start, steps: int) -> Outcome:
+    """Without a thread, whose hand-overs would cost more than the steps."""
+    watch, taken, best = Watch(start.point), 0, start.point
+
+    def report(iterate: Iterate) -> None:
+        nonlocal taken, best
+        taken, best = taken + 1, leader(problem, best, iterate)
+        if ending := watch.ending_at(iterate.point):
+            raise _Ended(ending)
+        if taken == steps:
+            raise _Ended(Ending(OUT_OF_ITERATIONS, best))
+
+    try:
+        ending = scipy_slsqp.run(problem, start, scipy_common.Options(_TOLERANCE, 2 * steps), report)
+    except _Ended as ended:
+        ending = ended.ending
+    last = ending.point or best
+    is_astray = best.beats(last) and (not last.is_feasible or start.point.beats(last))
+    return Outcome(best if is_astray else last, ending)

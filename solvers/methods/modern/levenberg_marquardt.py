@@ -40,7 +40,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     total = float(residuals @ residuals)
     if not np.isfinite(total):
         return Ending("the objective has no value at the start", failed=True)
-    damping, scale = options.damping, np.zeros(problem.size)
+    damping, scale, largest = options.damping, np.zeros(problem.size), np.abs(x)
     for _ in range(options.iterations):
         if total == 0:
             return Ending("every residual is zero")
@@ -77,8 +77,11 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
                 return Ending("no step lowers the sum, however short")
             damping, growth, has_failed = damping * growth, 2 * growth, True
         damping = max(damping * max(0.1, 1 - (2 * min(gain, 1.0) - 1) ** 3), _LEAST_DAMPING)
+        moved, largest = np.abs(trial - x), np.maximum(largest, np.abs(trial))
         x, residuals, total = trial, reached, float(reached @ reached)
         yield Iterate(Point(x, offset + total), "damped Gauss-Newton step")
+        if (moved <= options.tolerance * largest).all():
+            return Ending("the steps have ceased to matter")
     return Ending("its limit on iterations was reached")
 
 
