@@ -83,15 +83,17 @@ def _judge_continuous(problem: Problem, point: Point, ending: Ending | None) -> 
 
 
 def _is_exact_fit(problem: Problem, point: Point) -> bool:
-    """Whether every residual of a sum of squares is zero, to twelve digits of the variables."""
+    """Whether every residual of a sum of squares is zero, to nine digits of the variables."""
     if (squares := problem.objective.squares) is None:
         return False
     if point.value == squares.offset == 0 or squares.residuals.jacobian is None:
         return point.value == squares.offset == 0
-    sizes = abs(problem.residual_jacobian(point.x)) @ np.minimum(np.abs(point.x), usual_sizes(problem))
-    if not point.value - squares.offset <= 1e-24 * (sizes @ sizes) < np.inf:
+    sizes = abs(problem.residual_jacobian(point.x)) @ np.minimum(
+        np.abs(point.x), np.minimum(usual_sizes(problem), 1.0)
+    )
+    if not point.value - squares.offset <= 1e-18 * (sizes @ sizes) < np.inf:
         return False
-    return bool((np.abs(problem.residuals(point.x)) <= 1e-12 * sizes).all())
+    return bool((np.abs(problem.residuals(point.x)) <= 1e-9 * sizes).all())
 
 
 def _within(lifted: Problem, problem: Problem) -> Problem:

@@ -5,6 +5,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from solvers.analysis.feasibility import usual_sizes
+from solvers.analysis.local.balance import balance
+from solvers.analysis.local.site import Site, is_small
+from solvers.analysis.local.walking import Walker
 from solvers.core.arrays import Vector
 from solvers.core.functions import Polynomial
 from solvers.core.problem import Problem
@@ -15,7 +19,7 @@ from solvers.methods.engines.highs import endless_direction
 _CANCELLATION = 1e-9
 # A path is followed in factors of 1000 until the numbers overflow.
 _STRIDE, _STRIDES = 1e3, 100
-_BEYOND_DOUBT = -1e100
+_RAN_AWAY, _BEYOND_DOUBT = -1e9, -1e100
 
 
 def judge_unbounded(
@@ -47,7 +51,37 @@ def judge_unbounded(
             )
     if claimed is not None and problem.is_linear and polynomial is not None:
         return judge_unbounded(problem, point, None, None)
+    if not is_exact and not problem.has_integers and _escapes_along_a_curve(problem, point):
+        sizes = np.abs(point.x) / usual_sizes(problem)
+        ray = np.where(sizes > 1e3, np.sign(point.x), 0.0) - np.where(sizes < 1e-3, np.sign(point.x), 0.0)
+        if ray.any():
+            return Verdict(
+                Status.UNBOUNDED, "it was followed along a curve until the numbers overflowed", ray=ray
+            )
     return None
+
+
+def _escapes_along_a_curve(problem: Problem, point: Point) -> bool:
+    """Carries on a search that has run away, with each variable growing or shrinking by its own power."""
+    if point.value > _RAN_AWAY or not is_small(problem) or not (site := Site.at(problem, point)).is_finite:
+        return False
+    prices = balance(site, site.limits_within(1e-5)).multipliers
+    terms = (np.abs(site.gradient) + np.abs(prices) @ abs(site.jacobian)) @ np.abs(point.x)
+    if abs(point.value) < 1e-6 * terms:
+        # The fall may be no more than rounding in far larger terms.
+        return False
+    growth = np.where(point.x == 0, 1.0, np.abs(point.x) / usual_sizes(problem))
+    growth = growth ** (1 / np.abs(np.log10(growth)).max(initial=1.0))
+    for _ in range(320):
+        x = point.x * growth
+        sizes = abs(problem.jacobian(x)) @ np.abs(x)
+        further = Walker(problem, point, np.abs(x), 1e-13 * sizes, lambda _: 0.0).visit(x)
+        if further is None or not further.value < 1.01 * point.value:
+            return False
+        if further.value < _BEYOND_DOUBT:
+            return True
+        growth, point = np.where(point.x == 0, 1.0, np.abs(further.x / point.x)), further
+    return False
 
 
 def _candidates(

@@ -20,6 +20,8 @@ T = TypeVar("T")
 # Within these relative distances, two points are taken for the same answer.
 _SAME_VALUE = 1e-7
 _SAME_PLACE = 1e-3
+# A violation below this is rounding, and buys no lead.
+_EXACT = 1e-10
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ def _stands(final: Point, best: Point) -> bool:
         return True
     if not final.is_feasible or best.violation <= final.violation:
         return False
+    if best.violation > max(_EXACT, 1000 * final.violation):
+        return True
     near = np.abs(final.x - best.x) <= _SAME_PLACE * np.abs(final.x).max(initial=1.0)
     return bool(near.all()) or final.value - best.value <= _SAME_VALUE * abs(best.value)
 

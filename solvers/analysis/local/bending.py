@@ -14,8 +14,10 @@ from solvers.core.arrays import Dense, Mask, Matrix, Sparse, Vector, dense, spar
 
 # Bends and forces are measured against the largest in the problem.
 _FLAT = 1e-7
+_ROUNDING = 1e-15
 _WEAK = 1e-5
 _CLEARLY_DOWNWARD = 1e-4
+_FADED = 0.5
 _MOST_DOUBTS = 8
 
 
@@ -30,6 +32,8 @@ class Bending:
     gain: float
     """How much the quadratic model says that the objective could still fall."""
     step: Vector
+    sure_step: Vector
+    """The step without its parts along flat directions."""
     doubts: list[Vector]
     """Directions in which second order decides nothing, or shows a fall."""
     is_saddle: bool
@@ -47,7 +51,7 @@ def bending(site: Site, balance: Balance) -> Bending | None:
     holding = balance.limits.is_equality | firm
     if isinstance(matrix, np.ndarray):
         return _dense_bending(site, balance, matrix, size, holding)
-    return _sparse_bending(balance, matrix, size, holding)
+    return _sparse_bending(site, balance, matrix, size, holding)
 
 
 def _lagrangian(site: Site, balance: Balance, hessian: Matrix, x: Vector) -> tuple[Matrix, Matrix]:
@@ -60,25 +64,40 @@ def _lagrangian(site: Site, balance: Balance, hessian: Matrix, x: Vector) -> tup
     return own - rows, abs(own) + abs(rows)
 
 
+def _ahead(site: Site, balance: Balance, step: Vector) -> Matrix | None:
+    """The bends two Newton steps on, if they can differ.
+
+    Beside an inflection, or the foot of a square root, an upward bend fades that soon, and the quadratic
+    model is then worth nothing.
+    """
+    problem = site.problem
+    if not step.any() or (problem.objective.polynomial is not None and problem.constraints.nonlinear is None):
+        return None
+    x = site.point.x + 2 * site.scale * step
+    return _lagrangian(site, balance, problem.hessian(x), x)[0]
+
+
 def _dense_bending(site: Site, balance: Balance, matrix: Dense, size: float, holding: Mask) -> Bending:
     normals = balance.limits.normals
     free = scipy.linalg.null_space(normals[holding], rcond=1e-10) if holding.any() else np.eye(len(matrix))
     bends, axes = np.linalg.eigh(free.T @ matrix @ free)
     axes = free @ axes
     slopes = axes.T @ balance.residual
-    # No move is trusted beyond one scale.
-    moves = np.where(bends > np.abs(slopes), -slopes / bends, -np.sign(slopes))
-    gains = -slopes * moves - np.maximum(bends, 0.0) * moves**2 / 2
+    # No move is trusted beyond one scale, and no bend that may be rounding.
+    trusted = np.where(bends > _ROUNDING * size, bends, 0.0)
+    moves = np.where(trusted > np.abs(slopes), -slopes / bends, -np.sign(slopes))
+    gains = -slopes * moves - trusted * moves**2 / 2
     unheld = np.linalg.norm(balance.residual - axes @ slopes)
     step = axes @ np.where(gains > 1e-3 * gains.max(initial=0.0), moves, 0.0)
 
     upward = bends > _FLAT * size
-    if upward.any() and not site.problem.is_convex:
-        # Beside an inflection the bend is upward, but is gone within two Newton steps.
-        ahead = site.point.x + 2 * site.scale * (axes[:, upward] @ moves[upward])
-        there = _lagrangian(site, balance, site.problem.hessian(ahead), ahead)[0]
-        upward &= np.einsum("ij,ij->j", axes, there @ axes) > bends / 2
-    firm_axes, doubtful = axes[:, upward], axes[:, ~upward]
+    sure_step = axes[:, upward] @ moves[upward]
+    firm, doubtful = axes[:, upward] / np.sqrt(bends[upward]), axes[:, ~upward]
+    if (ahead := _ahead(site, balance, sure_step)) is not None:
+        kept, turns = np.linalg.eigh(np.nan_to_num(firm.T @ ahead @ firm, posinf=0.0, neginf=0.0))
+        fading = firm @ turns[:, kept < _FADED]
+        firm = firm @ turns[:, kept >= _FADED]
+        doubtful = np.hstack([fading / np.linalg.norm(fading, axis=0), doubtful])
     doubts = _doubts(doubtful)
 
     loose = normals[~holding] @ axes
@@ -92,9 +111,10 @@ def _dense_bending(site: Site, balance: Balance, matrix: Dense, size: float, hol
         holding,
         float(gains.sum() + unheld),
         step,
+        sure_step,
         doubts,
         is_saddle and independent and not len(loose) and not _has_slopeless_row(site),
-        lambda slope: -firm_axes @ (firm_axes.T @ slope / bends[upward]),
+        lambda slope: -firm @ (firm.T @ slope),
     )
 
 
@@ -132,7 +152,9 @@ def _downward_in_cone(bends: Vector, loose: Dense) -> list[Vector]:
     return found
 
 
-def _sparse_bending(balance: Balance, matrix: Sparse, size: float, holding: Mask) -> Bending | None:
+def _sparse_bending(
+    site: Site, balance: Balance, matrix: Sparse, size: float, holding: Mask
+) -> Bending | None:
     """The same from the signs in a factorization, as no basis of the free directions can be afforded."""
     limits, count = balance.limits, matrix.shape[0]
     once = np.flatnonzero(holding)[np.unique(limits.index[holding], return_index=True)[1]]
@@ -158,7 +180,11 @@ def _sparse_bending(balance: Balance, matrix: Sparse, size: float, holding: Mask
 
     step = settle(balance.residual)
     gain = -balance.residual @ step / 2 / max(1.0, np.abs(step).max() / 2)
+    sure_step = step if np.abs(step).max() < 1e-3 else np.zeros(count)
     doubts = []
+    if (ahead := _ahead(site, balance, sure_step)) is not None:
+        fading = ~(ahead.diagonal() >= _FADED * matrix.diagonal()) & (matrix.diagonal() > 0)
+        doubts += [np.where(fading, step, 0.0)] if fading.any() else []
     for direction in np.random.default_rng(0).standard_normal((2, count)):
         for _ in range(8):
             direction = settle(direction)
@@ -166,7 +192,9 @@ def _sparse_bending(balance: Balance, matrix: Sparse, size: float, holding: Mask
         is_free = np.abs(normals @ direction).max(initial=0.0) < 1e-3
         if is_free and direction @ (matrix @ direction) <= _FLAT * unit * (direction @ direction):
             doubts += [direction, -direction]
-    return Bending(size, holding, abs(float(gain)), step, doubts, is_saddle, lambda slope: np.zeros(count))
+    return Bending(
+        size, holding, abs(float(gain)), step, sure_step, doubts, is_saddle, lambda slope: np.zeros(count)
+    )
 
 
 def _definite_factors(matrix: Sparse, normals: Sparse, shift: float) -> Callable[[Vector], Vector] | None:

@@ -7,6 +7,8 @@ from solvers.core.progress import Point
 
 # A point counts as a minimum when the objective is within this fraction of the true minimum's.
 GAP = 1e-6
+# Where that minimum is zero: within this fraction of the objective's rise over one scale.
+OF_RISE = 1e-12
 
 
 @dataclass(frozen=True)

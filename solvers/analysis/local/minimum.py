@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.analysis.feasibility import usual_sizes
-from solvers.analysis.local.finding import GAP, Finding
+from solvers.analysis.local.finding import GAP, OF_RISE, Finding
 from solvers.analysis.local.kinked import check_kinked
 from solvers.analysis.local.smooth import check_smooth
 from solvers.core.problem import Problem
@@ -13,7 +13,6 @@ from solvers.core.progress import Point
 
 # Beside its usual size, a variable this small may be on its way to zero.
 _NEARLY_ZERO = (1e-2, 1e-6)
-_OF_RISE = 1e-10
 
 
 def check_minimum(problem: Problem, point: Point) -> Finding:
@@ -59,7 +58,7 @@ def _may_hide_a_kink(problem: Problem, point: Point) -> bool:
 
 def _at_zero(problem: Problem, point: Point) -> Finding | None:
     """Towards a minimum at zero no relative test ever passes, so check zero itself, and the way there."""
-    usual = usual_sizes(problem)
+    usual = np.minimum(usual_sizes(problem), 1.0)
     tried = point.x
     for nearness in _NEARLY_ZERO:
         small = (np.abs(point.x) <= nearness * usual) & (problem.lower <= 0) & (problem.upper >= 0)
@@ -71,7 +70,7 @@ def _at_zero(problem: Problem, point: Point) -> Finding | None:
             continue
         outward = (point.x - x) / (np.abs(point.x - x) / usual).max()
         rise = abs(problem.value(x + outward) - zero.value)
-        margin = GAP * min(abs(point.value), rise) + _OF_RISE * rise
+        margin = GAP * min(abs(point.value), rise) + OF_RISE * rise
         if (
             abs(point.value - zero.value) <= margin < np.inf
             and (finding := check_smooth(problem, zero)).is_minimum

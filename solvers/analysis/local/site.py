@@ -82,6 +82,13 @@ class Site:
         return float(np.abs(self.gradient) @ self.scale)
 
     @cached_property
+    def rise(self) -> float:
+        """The objective's true change over such a move."""
+        move = np.random.default_rng(0).uniform(0.2, 1, self.problem.size) * self.scale
+        move *= np.where(self.problem.upper - self.point.x >= self.point.x - self.problem.lower, 1, -1)
+        return abs(self.problem.value(self.point.x + move) - self.point.value) or np.inf
+
+    @cached_property
     def row_sizes(self) -> Vector:
         return np.asarray(abs(self.jacobian) @ self.scale)
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from solvers.analysis.local.balance import Balance, balance
 from solvers.analysis.local.bending import Bending, bending
-from solvers.analysis.local.finding import GAP, Finding
+from solvers.analysis.local.finding import GAP, OF_RISE, Finding
+from solvers.analysis.local.plateau import plateau
 from solvers.analysis.local.site import Site, jacobian_at
 from solvers.analysis.local.walking import FAR, Walker
 from solvers.core.arrays import Vector
@@ -20,12 +21,11 @@ from solvers.core.progress import Point
 
 # How near, in scales, a limit must be to count as reached. Any of these that passes is a proof.
 _REACHES = (1e-8, 1e-5, 1e-2)
-# Where the minimum is zero no fraction of it can be asked for; these stand in. The gain may be this
-# share of the objective's slope, or of its rise over one scale, or the step may be this short.
+# Where the minimum is zero no fraction of it can be asked for. Then the gain may be this share of the
+# objective's slope, or the step may be this short.
 _OF_SLOPE = 1e-9
-_OF_RISE = 1e-10
 _SHORT_STEP = 1e-8
-_RUNAWAY = 1e10
+_CONFIRMING_STEPS = 3
 
 NO_DERIVATIVES = "the formulas have no derivatives there"
 
@@ -46,7 +46,9 @@ def check_smooth(problem: Problem, point: Point) -> Finding:
             continue
         gain = forces.slack_gain + bends.gain
         if (margin := _negligible(site, forces, bends, gain)) is not None:
-            return _beyond_first_order(site, forces, bends, margin)
+            return _on_valley_floor(site, forces, bends, margin, reach) or _beyond_first_order(
+                site, forces, bends, margin
+            )
         if nearest is None or gain < nearest[0]:
             nearest = gain, forces, bends
     if nearest is None:
@@ -75,23 +77,51 @@ def _negligible(site: Site, forces: Balance, bends: Bending, gain: float) -> flo
     if gain > 1e-3 * (site.slope + bends.size) and gain > margin:
         return None
     length = np.abs(bends.step).max(initial=0.0)
-    if gain <= margin or (length <= _SHORT_STEP and forces.slack_gain <= margin and length > 0):
+    nears_zero = length > 0 and forces.slack_gain <= margin and gain >= abs(point.value) / 10
+    if gain <= margin or (nears_zero and length <= _SHORT_STEP):
         return max(margin, 2 * gain)
     margin += 4 * site.noise()
     if gain <= margin:
         return margin
-    if length and forces.slack_gain <= margin:
+    if nears_zero:
         move = bends.step * site.scale
-        move /= (np.abs(move) / np.minimum(site.scale, site.usual)).max()
+        move /= (np.abs(move) / np.minimum(site.scale, np.minimum(site.usual, 1.0))).max()
         rises = [problem.value(point.x + sign * move) - point.value for sign in (1, -1)]
-        if gain <= _OF_RISE * min(rises) < np.inf:
+        if gain <= OF_RISE * min(rises) < np.inf:
             return 4 * gain
+    return None
+
+
+def _on_valley_floor(
+    site: Site, forces: Balance, bends: Bending, margin: float, reach: float
+) -> Finding | None:
+    """Just off the floor of a curved valley the wall's bend hides the floor's slope: steps down, and looks again."""
+    problem, start = site.problem, site.point
+    for _ in range(0 if problem.is_convex else _CONFIRMING_STEPS):
+        if not bends.doubts or not bends.sure_step.any():
+            break
+        floor = _walker(site, forces, bends, margin).visit(site.point.x + site.scale * bends.sure_step)
+        if floor is None or floor.value > start.value + margin or (lower := _site(problem, floor)) is None:
+            break
+        site, forces = lower, balance(lower, lower.limits_within(reach))
+        if (there := bending(site, forces)) is None:
+            break
+        bends, gain = there, forces.slack_gain + there.gain
+        if gain > 2 * margin and _negligible(site, forces, bends, gain) is None:
+            return Finding(
+                False, "it lies in a narrow valley that still slopes", better=_downhill(site, forces, bends)
+            )
     return None
 
 
 def _beyond_first_order(site: Site, forces: Balance, bends: Bending, margin: float) -> Finding:
     walker = _walker(site, forces, bends, margin)
-    doubts = [] if site.problem.is_convex else _with_inward_turns(site, bends.doubts)
+    is_exact = site.problem.is_convex and site.problem.objective.polynomial is not None
+    doubts = (
+        []
+        if is_exact and site.problem.constraints.nonlinear is None
+        else _with_inward_turns(site, bends.doubts)
+    )
     if bends.doubts and (better := walker.walk(bends.step, FAR)):
         return Finding(False, "the objective is nearly level there, but still improves", better=better)
     for better in map(walker.walk, doubts):
@@ -100,14 +130,8 @@ def _beyond_first_order(site: Site, forces: Balance, bends: Bending, margin: flo
             return Finding(False, clause, better=better, is_stationary=True)
     if bends.is_saddle:
         return Finding(False, "it is level there, but bends the wrong way", is_stationary=True)
-    if bends.doubts and (np.abs(site.point.x) > _RUNAWAY * site.usual).any():
-        return Finding(False, "it lies so far out along a level valley that rounding hides any slope")
-    if _is_plateau(site):
-        return Finding(False, "the objective is flat there, to the last digit", is_stationary=True)
-    if name := _drifting_variable(site, forces):
-        return Finding(
-            False, f"the objective keeps improving, ever more slowly, as {name}", is_stationary=True
-        )
+    if reason := plateau(site, forces, bends, margin):
+        return Finding(False, reason, is_stationary=True)
     clause = "it passes the first- and second-order checks"
     return Finding(True, clause, margin, forces.multipliers, forces.bound_multipliers)
 
@@ -121,13 +145,16 @@ def _walker(site: Site, forces: Balance, bends: Bending, margin: float) -> Walke
         slope = problem.gradient(x) - jacobian_at(problem, x).T @ forces.multipliers
         return x + site.scale * bends.settle(slope * site.scale)
 
+    # Where the derivatives are nearly infinite they overstate the size of the terms, and so their rounding.
+    rise = site.rise if bends.doubts else np.inf
+    slope, size = min(site.slope, 1e3 * rise), min(bends.size, 1e3 * rise)
     return Walker(
         problem,
         site.point,
         site.scale,
         np.maximum(problem.constraints.violations(site.values), 1e-13 * site.row_sizes),
         # Rounding grows with the distance walked.
-        lambda far: margin + rounding + 1e-11 * (1 + far) * site.slope + 1e-14 * (1 + far) ** 2 * bends.size,
+        lambda far: margin + rounding + 1e-11 * (1 + far) * slope + 1e-14 * (1 + far) ** 2 * size,
         held,
         settle if len(bends.doubts) and site.hessian.shape[0] > 1 else None,
     )
@@ -140,37 +167,6 @@ def _with_inward_turns(site: Site, doubts: list[Vector]) -> list[Vector]:
     if np.count_nonzero(inward) < 2:
         return doubts
     return doubts + [np.where(inward == 0, doubt, inward * np.abs(doubt)) for doubt in doubts[::2]]
-
-
-def _is_plateau(site: Site) -> bool:
-    """Far from its features a formula may underflow to a constant, which says nothing of where they lie."""
-    problem, point = site.problem, site.point
-    if site.gradient.any() or abs(site.hessian).sum() or problem.kink or problem.objective.polynomial:
-        return False
-    moves = np.random.default_rng(0).uniform(-0.1, 0.1, (3, problem.size)) * site.scale
-    return all(problem.value(point.x + sign * move) == point.value for move in moves for sign in (1, -1))
-
-
-def _drifting_variable(site: Site, forces: Balance) -> str:
-    """Finds a variable on a slope too slight to show beside the others, that never levels out."""
-    problem, x, rows = site.problem, site.point.x, len(site.values)
-    reached = np.zeros(rows + problem.size)
-    reached[forces.limits.index] = 1.0
-    is_tied = (abs(site.jacobian).T @ reached[:rows] + reached[rows:]) > 0
-    sloping = np.abs(site.gradient) > 1e-4 * (abs(site.hessian) @ site.scale)
-    for variable in np.flatnonzero(sloping & ~is_tied)[:10]:
-        slope, moved = site.gradient[variable], x.copy()
-        for distance in (1e-3, 1e-2, 0.1, 1.0):
-            moved[variable] = x[variable] - np.sign(slope) * distance * max(
-                site.scale[variable], site.usual[variable]
-            )
-            ahead = problem.gradient(moved)[variable]
-            if np.sign(ahead) != np.sign(slope) and (ahead != 0 or distance < 1e-2):
-                break
-        else:
-            if problem.violation(moved) <= site.point.violation and problem.objective.gradient is not None:
-                return f"{problem.names[variable]} {'falls' if slope > 0 else 'grows'}"
-    return ""
 
 
 def _downhill(site: Site, forces: Balance, bends: Bending) -> Point | None:

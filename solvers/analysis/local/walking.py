@@ -1,6 +1,6 @@
 """Looking for a better point by walking away from one, staying on the feasible side of every limit."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,18 @@ from solvers.core.progress import Point
 
 # Distances in scales. A walk ends at the first rise, so it does not reach another minimum's basin.
 NEARBY = (1e-3, 1e-2, 0.05, 0.2, 0.5, 1.0, 3.0, 10.0)
+_FARTHEST = 1e12
 FAR = (*NEARBY, *(10.0**power for power in range(2, 13)))
 _RESTORING_STEPS = 12
+
+
+def _extended(distances: Iterable[float], is_falling: Callable[[], bool]) -> Iterator[float]:
+    distance = _FARTHEST
+    for distance in distances:
+        yield distance
+    while distance < _FARTHEST and is_falling():
+        distance *= 10
+        yield distance
 
 
 @dataclass(frozen=True)
@@ -36,8 +46,8 @@ class Walker:
         length = np.abs(direction).max(initial=0.0)
         if not 0 < length < np.inf:
             return None
-        step, best = self.scale * direction / length, self.point
-        for distance in distances:
+        step, best, heights = self.scale * direction / length, self.point, [self.point.value]
+        for distance in _extended(distances, lambda: heights[-1] < heights[-2]):
             margin = self.margin(distance)
             trial = self.visit(self.point.x + distance * step)
             for _ in range(3):
@@ -46,6 +56,7 @@ class Walker:
                 trial = self.visit(self.settle(trial.x))
             if trial is None or trial.value > best.value + margin:
                 break
+            heights.append(trial.value)
             if trial.value < min(best.value, self.point.value - margin):
                 best = trial
         return None if best is self.point else best
