@@ -14,8 +14,9 @@ import numpy as np
 
 from solvers.core.arrays import Mask, Vector
 from solvers.core.problem import Problem
-from solvers.core.progress import Ending, Iterate, Search, Start
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.methods.descent.advance import DescentOptions, advance, allowed_direction
+from solvers.methods.descent.lines.line import GROWTH, MOST_TRIALS
 from solvers.methods.descent.terrain import Site, Terrain
 from solvers.methods.local.scales import survey
 from solvers.methods.local.supervision import supervise
@@ -80,7 +81,8 @@ def _descend(
             found = survey(problem.value, point.x, point.value, problem.lower, problem.upper, terrain.ruler)
             lengths, bend = found.lengths, found.bend
             # At a kink, or on a hilltop, the survey can see a way down that the gradient does not.
-            point = problem.point(found.lowest, found.value) if found.value < point.value else point
+            if found.value < point.value:
+                point = _onward(problem, point, problem.point(found.lowest, found.value))
         if (stalled and terrain.sharpen()) or point is not before:
             here = terrain.site(point)
         yield Iterate(point, "restart")
@@ -115,6 +117,16 @@ def _run(
         rule.learn(here, there, direction)
         here, step = there, math.nan
     return here, False
+
+
+def _onward(problem: Problem, origin: Point, point: Point) -> Point:
+    """Lengthens the step from the origin for as long as that gains."""
+    for _ in range(MOST_TRIALS):
+        farther = problem.point(origin.x + GROWTH * (point.x - origin.x))
+        if not farther.value < point.value:
+            break
+        point = farther
+    return point
 
 
 def _weights(here: Site, lengths: Vector) -> Vector:

@@ -65,7 +65,7 @@ def _run(
         return here, lengths
     # The objective is divided by `unit`, so that squares of its gradient cannot overflow.
     hessian, unexplored, weights = np.eye(size) * 0.01 / radius, np.eye(size), lengths / unit
-    length = radius
+    length, has_met_edge = radius, False
     for iteration in range(1, _ITERATIONS_A_VARIABLE * (size + 1)):
         x, gradient, is_special = here.point.x, here.gradient * weights, iteration % 3 == 0
         if is_special:
@@ -81,6 +81,7 @@ def _run(
             unexplored = np.roll(unexplored, -1, axis=0)
             continue
         trial = terrain.problem.point(target)
+        has_met_edge |= trial.value == math.inf
         foreseen = -float(gradient @ step + step @ hessian @ step / 2)
         gain = (here.point.value - trial.value) / unit
         if gain > -_WALL * max(abs(foreseen), float(step @ hessian @ step)):
@@ -94,12 +95,17 @@ def _run(
         yield Iterate(
             here.point, "special step" if is_special else "dog-leg" if gain > 0 else "shorten the step"
         )
-    bends = np.abs(hessian.diagonal()) / lengths**2
-    sizes = terrain.sizes(here.point.x)
-    bends = bends * sizes**2
+    return terrain.fenced(here) if has_met_edge else here, _rescaled(
+        lengths, hessian, terrain.sizes(here.point.x)
+    )
+
+
+def _rescaled(lengths: Vector, hessian: Dense, sizes: Vector) -> Vector:
+    """Lengths over which the model bends equally along every axis."""
+    bends = np.abs(hessian.diagonal()) * (sizes / lengths) ** 2
     if not (np.isfinite(bends).all() and bends.min() > 0):
-        return here, sizes
-    return here, sizes * np.sqrt(np.maximum(bends.min() / bends, ROUNDING))
+        return sizes
+    return np.asarray(sizes * np.sqrt(np.maximum(bends.min() / bends, ROUNDING)))
 
 
 def symmetric_broyden(hessian: Dense, step: Vector, change: Vector) -> Dense:

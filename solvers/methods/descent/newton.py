@@ -46,7 +46,7 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
         is_last = _is_spent(terrain, here, direction)
         if is_last:
             # The line search could not tell a gain from rounding, but the step still sharpens the point.
-            point = problem.point(here.point.x + direction) if reach > ROUNDING else here.point
+            point = terrain.problem.point(here.point.x + direction) if reach > ROUNDING else here.point
             here = (
                 terrain.site(point) if point is not here.point and point.value <= here.point.value else here
             )
@@ -59,6 +59,8 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
             last_move = here.point.x - before.point.x
             continue
         stalled, action = here, "steepest descent"
+        if not (is_last and is_convex) and (here := terrain.fenced(stalled)) is not stalled:
+            continue
         if not is_last or model.held is not before.held:
             here = _steepest(terrain, stalled, options)
         if not terrain.is_progress(stalled.point, here.point):

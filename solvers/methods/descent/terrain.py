@@ -1,7 +1,7 @@
 """The objective as a descent method feels it: values, gradients, and the bounds that hold a variable."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,6 +60,26 @@ class Terrain:
         at_lower, at_upper = x <= problem.lower, x >= problem.upper
         blocked = (at_lower & (direction < 0)) | (at_upper & (direction > 0)) | (at_lower & at_upper)
         return blocked if blocked.any() else None
+
+    def fenced(self, here: Site) -> Site:
+        """Where a variable is pressed against the edge of the objective's domain, makes that edge a bound.
+
+        Gives `here` itself if there is no such variable.
+        """
+        problem, x = self.problem, here.point.x
+        nudges = -np.sign(here.free_gradient) * _CENTRAL_STEP * self.ruler.magnitudes(x)
+        if not nudges.any() or problem.value(x + nudges) < math.inf:
+            return here
+        lower, upper = problem.lower.copy(), problem.upper.copy()
+        for axis in np.flatnonzero(nudges):
+            moved = x.copy()
+            moved[axis] += nudges[axis]
+            if problem.value(moved) == math.inf:
+                (lower if nudges[axis] < 0 else upper)[axis] = x[axis]
+        if np.array_equal(lower, problem.lower) and np.array_equal(upper, problem.upper):
+            return here
+        self.problem = replace(problem, lower=lower, upper=upper)
+        return Site(here.point, here.gradient, self.blocked(x, -here.gradient))
 
     def sizes(self, x: Vector) -> Vector:
         return sizes(x, self.problem.lower, self.problem.upper)

@@ -14,6 +14,7 @@ ROUNDING = 4 * EPSILON
 
 # Balances the truncation and rounding errors of a second difference.
 _PROBE = EPSILON**0.25
+_PROBE_TRIES = 4
 
 
 def sizes(x: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -63,23 +64,32 @@ def survey(
     lowest, least = x, value
     for axis in np.flatnonzero(lower < upper):
         below, above = x[axis] - lower[axis], upper[axis] - x[axis]
-        step = min(probes[axis], max(below, above) / 2)
-        offsets = (step, -step if below >= step else 2 * step) if above >= 2 * step else (-step, -2 * step)
-        slopes = []
-        for offset in offsets:
-            probe = x.copy()
-            probe[axis] += offset
-            found = function(probe)
-            slopes.append((found - value) / offset)
-            if found < least:
-                lowest, least = probe, found
-        bend = abs(2 * (slopes[0] - slopes[1]) / (offsets[0] - offsets[1]))
-        if bend < math.inf:
-            curvature[axis] = max(bend, abs(slopes[0]) / size[axis], ROUNDING * abs(value) / step**2)
+        step = 1000 * min(probes[axis], max(below, above) / 2)
+        # Shorter probes at the edge of the objective's domain give a short length, which lets the other
+        # variables slide along that edge.
+        for _ in range(_PROBE_TRIES):
+            step /= 1000
+            offsets = (
+                (step, -step if below >= step else 2 * step) if above >= 2 * step else (-step, -2 * step)
+            )
+            slopes = []
+            for offset in offsets:
+                probe = x.copy()
+                probe[axis] += offset
+                found = function(probe)
+                slopes.append((found - value) / offset)
+                if found < least:
+                    lowest, least = probe, found
+            bend = abs(2 * (slopes[0] - slopes[1]) / (offsets[0] - offsets[1]))
+            if bend < math.inf:
+                curvature[axis] = max(bend, abs(slopes[0]) / size[axis], ROUNDING * abs(value) / step**2)
+                break
+        else:
+            curvature[axis] = math.inf
     bends = curvature * size**2
     known = (bends > 0) & (bends < np.inf)
     if not known.any():
         return Survey(size, 0.0, lowest, least)
     gentlest = float(bends[known].min())
-    lengths = size * np.sqrt(gentlest / np.where(known, bends, gentlest))
-    return Survey(np.maximum(lengths, 1e-12 * size), gentlest, lowest, least)
+    lengths = size * np.sqrt(gentlest / np.where(bends > 0, bends, gentlest))
+    return Survey(np.maximum(lengths, 1e-20 * size), gentlest, lowest, least)

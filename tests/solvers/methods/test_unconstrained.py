@@ -117,6 +117,16 @@ def test_ends_on_an_unbounded_objective_with_the_direction(name, function, start
 
 
 @every_program
+def test_slides_along_the_edge_of_the_objectives_domain(name):
+    def value(x):
+        return (x[0] + 1) ** 2 + (x[1] - 3) ** 2 + (x[2] - x[1]) ** 2 + 0 * np.sqrt(x[0].real)
+
+    run = finished(name, problem_of(value, [0.5, 0, 0]))
+    assert run.best.x == pytest.approx([0, 3, 3], abs=1e-3)
+    assert run.meter.objective < 10_000
+
+
+@every_program
 def test_ends_where_there_is_nothing_to_gain_or_no_value(name):
     assert finished(name, problem_of(lambda x: 0 * x[0], [1, 2])).best.x.tolist() == [1, 2]
     run = started(name, problem_of(Function(lambda _: math.nan), [1, 2]))
