@@ -1,0 +1,54 @@
+"""The full-screen app: a conversation, or a player that may turn into one."""
+
+import sys
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+
+from scoop_tui.exit_status import FAILURE, SUCCESS
+from scoop_tui.plain.transcript import Transcript
+from scoop_tui.screens.conversing import ConversingScreen
+from scoop_tui.screens.playing import PlayingScreen, TakenOver
+from scoop_tui.screens.viewing import ViewingScreen
+from sessions.events import Message
+from sessions.player import Player
+from sessions.session import Session
+
+# A key passes through some twenty system calls, and after each it waits this long for the solver's thread.
+_SWITCH_INTERVAL = 0.0005
+
+
+class ScoopApp(App[None]):
+    TITLE = "scoop-tui"
+    CSS_PATH = "app.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+q", "quit", "Quit", priority=True)]
+
+    def __init__(self, source: Session | Player) -> None:
+        super().__init__()
+        self.source = source
+
+    def show(self) -> int:
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        try:
+            self.run()
+        finally:
+            if isinstance(self.source, Session):
+                self.source.close()
+                Transcript().write(event for event in self.source.drain() if isinstance(event, Message))
+        return FAILURE if self.return_code else SUCCESS
+
+    def on_mount(self) -> None:
+        source = self.source
+        self.push_screen(ConversingScreen(source) if isinstance(source, Session) else PlayingScreen(source))
+
+    def on_taken_over(self, event: TakenOver) -> None:
+        self.source = event.session
+        self.switch_screen(ConversingScreen(event.session))
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterator[SystemCommand]:
+        if isinstance(screen, ViewingScreen):
+            yield from screen.palette()
+        yield SystemCommand("Theme", "Choose a light or a dark theme", self.action_change_theme)

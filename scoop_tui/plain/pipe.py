@@ -1,0 +1,87 @@
+"""The conversation from a pipe: each line finishes before the next is read."""
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+
+from scoop_tui.exit_status import BAD_INPUT, SUCCESS, for_verdict
+from scoop_tui.plain.transcript import Transcript
+from sessions.events import Quit, Solved
+from sessions.session import Session
+from solvers.model.files.decoding import decode
+
+_LINE_END = re.compile("\r\n|\r|\n")
+_CHUNK = 1 << 20
+
+
+class Pipe:
+    def __init__(self, session: Session) -> None:
+        self._session, self._transcript = session, Transcript()
+        self._errors_before_result = 0
+        self._has_quit = False
+
+    def run(self, lines: Iterable[str]) -> int:
+        try:
+            with self._session:
+                self._finish_line()
+                if self._session.failed_to_open:
+                    return BAD_INPUT
+                for line in lines:
+                    self._session.submit(line)
+                    self._finish_line()
+                    if self._has_quit:
+                        break
+        finally:
+            self._show()
+        if self._session.errors > self._errors_before_result:
+            return BAD_INPUT
+        return for_verdict(self._session.result["status"]) if self._session.result else SUCCESS
+
+    def _finish_line(self) -> None:
+        while not self._session.wait(0.1):
+            self._show()
+        self._show()
+
+    def _show(self) -> None:
+        events = self._session.drain()
+        self._transcript.write(events)
+        for event in events:
+            self._has_quit |= isinstance(event, Quit)
+            if isinstance(event, Solved):
+                self._errors_before_result = self._session.errors
+
+
+def converse(file: Path | None) -> int:
+    chunks = iter(lambda: os.read(sys.stdin.fileno(), _CHUNK), b"")
+    return Pipe(Session(file, interactive=False)).run(lines_of(chunks))
+
+
+def lines_of(chunks: Iterator[bytes]) -> Iterator[str]:
+    """Each line as soon as it is whole, in any encoding that a model file may have."""
+    after_return = False
+    for piece in _whole_lines(chunks):
+        decoded = decode(piece.removeprefix(b"\n") if after_return else piece, "the input")
+        after_return = piece.endswith(b"\r")
+        for note in decoded.notes:
+            print(note, file=sys.stderr)
+        *lines, unended = _LINE_END.split(decoded.text)
+        yield from lines + [unended] * bool(unended)
+
+
+def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    pending = b""
+    for chunk in chunks:
+        pending += chunk
+        if b"\0" in pending or pending.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            # In UTF-16 the byte of a line end may be half of another character.
+            pending = b"".join(chain([pending], chunks))
+            break
+        if end := max(pending.rfind(b"\n"), pending.rfind(b"\r")) + 1:
+            yield pending[:end]
+            pending = pending[end:]
+    if pending:
+        yield pending

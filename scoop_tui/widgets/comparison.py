@@ -1,0 +1,35 @@
+"""The live table of `/compare`. Enter on a row carries on with its method."""
+
+from rich.text import Text
+from textual.widgets import DataTable
+
+from scoop_tui.widgets.colours import MethodColours
+from scoop_tui.widgets.prompt import Entered
+from sessions.events import Table
+
+
+class ComparisonTable(DataTable[Text]):
+    def __init__(self, colours: MethodColours) -> None:
+        super().__init__(id="compare", cursor_type="row", cursor_foreground_priority="css")
+        self.table: Table | None = None
+        self._colours = colours
+
+    def show(self, table: Table) -> None:
+        if table == self.table:
+            return
+        chosen = self._method_at(self.cursor_row)
+        self.table = table
+        self.clear(columns=True)
+        self.add_columns(*map(Text, ("", *table.headers)))
+        for method, *cells in table.rows:
+            colour = self._colours.colour(method, self.app.current_theme.dark)
+            self.add_row(Text(self._colours.marker(method), colour), Text(method, colour), *map(Text, cells))
+        methods = [row[0] for row in table.rows]
+        if chosen in methods and self.has_focus:
+            self.move_cursor(row=methods.index(chosen))
+
+    def on_data_table_row_selected(self, event: DataTable.RowSelected) -> None:
+        self.post_message(Entered(f"/switch {self._method_at(event.cursor_row)}"))
+
+    def _method_at(self, row: int) -> str:
+        return self.table.rows[row][0] if self.table and row < len(self.table.rows) else ""
