@@ -24,6 +24,8 @@ from solvers.methods.linear.tableau import Tableau
 
 _NO_BLOCKS = "DECOMP found no blocks, so every row is a linking row and the master is the whole model."
 _MOST_ROUNDS = 2000
+# Such a limit stands for none, and a vertex on it would swamp the master.
+_ENDLESS = 1e15
 
 
 def search(problem: Problem, start: Start, options: NoOptions) -> Search:
@@ -40,7 +42,7 @@ def search(problem: Problem, start: Start, options: NoOptions) -> Search:
 class Decomposition:
     def __init__(self, problem: Problem, structure: Blocks, start: Start) -> None:
         self.problem, self.structure, self.stage = problem, structure, Backstage(start.point)
-        self.program = LinearProgram.of(problem)
+        self.program = LinearProgram.of(problem).without_limits_beyond(_ENDLESS)
         self.master = Master(self.program, structure, problem.meter)
         self.blocks: list[Tableau] = []
         self.multipliers = np.zeros(len(problem.constraints))
@@ -53,6 +55,9 @@ class Decomposition:
             tableau = master.tableau(tableau)
             mixed = yield from self._solve(tableau, "solving the master")
             self.stage.point = self.problem.point(master.mix(mixed.x))
+            if mixed.status is Status.UNBOUNDED and master.is_in_phase_one and master.cost_weight:
+                master.cost_weight = 0.0
+                continue
             if mixed.status is not Status.OPTIMAL:
                 return self._end(mixed, None if mixed.ray is None else master.mix(mixed.ray))
             if master.is_in_phase_one and not mixed.x[: master.artificials].any():
@@ -62,6 +67,8 @@ class Decomposition:
             yield Iterate(self.stage.point, self._action(proposals))
             if proposals:
                 master.add(proposals)
+            elif master.is_in_phase_one and master.cost_weight:
+                master.cost_weight = 0.0
             elif master.is_in_phase_one:  # With no artificial variables, it tells rounding from a conflict.
                 master.end_phase_one()
             else:
@@ -93,7 +100,7 @@ class Decomposition:
     def _price(self, prices: Vector, convexity: Vector) -> Generator[Iterate, None, list[Proposal]]:
         """The proposals whose reduced cost (3-24) in the master is negative."""
         master, proposals = self.master, []
-        own = self.program.costs * (not master.is_in_phase_one)
+        own = master.cost_weight * self.program.costs
         sizes = np.abs(own) + np.abs(prices) @ abs(master.linking)
         costs = own - prices @ master.linking
         costs[np.abs(costs) <= 1e-11 * sizes] = 0.0

@@ -113,7 +113,7 @@ class Dual:
         candidates, steps = candidates[order], steps[order]
         sizes = np.abs(row[candidates])
         mended = (sizes * (tableau.upper[candidates] - tableau.lower[candidates])).cumsum()
-        first = int(mended.searchsorted(abs(breach) - tolerance))
+        first = int(mended.searchsorted(abs(breach) * (1 - 1e-12) - tolerance))
         if first == len(candidates):
             return None
         reach = max((steps[first:] + 0.5 * tableau.cost_tolerance / sizes[first:]).min(), 0.0)

@@ -46,6 +46,8 @@ class Master:
         self._upper = np.concatenate([np.full(self.artificials, np.inf), program.upper[loose]])
         self._seen: set[tuple[int, bool, bytes]] = set()
         self.is_in_phase_one = links > 0
+        self.cost_weight = 0.01 / (np.abs(program.costs).max() or 1.0) if links else 1.0
+        """Phase 1 begins with a little of the true costs, or all blocks would answer its ties alike."""
 
     def lacks(self, proposal: Proposal) -> bool:
         """A proposal that it has already owes any promise to rounding."""
@@ -70,17 +72,14 @@ class Master:
         self._upper = np.concatenate([self._upper, np.full(len(new), np.inf)])
 
     def end_phase_one(self) -> None:
-        self.is_in_phase_one = False
+        self.is_in_phase_one, self.cost_weight = False, 1.0
         self._upper[: self.artificials] = 0.0
 
     def tableau(self, last: Tableau | None) -> Tableau:
         """The master as it now stands, at the basis and the point where the last one ended."""
         program, linking, ones = self.program, self.structure.linking, np.ones(len(self.structure.blocks))
-        costs = np.zeros(len(self._lower))
-        if self.is_in_phase_one:
-            costs[: self.artificials] = 1.0
-        else:
-            costs[self.artificials :] = _product(sparse(program.costs[None]), self._meanings).toarray()[0]
+        own = _product(sparse(self.cost_weight * program.costs[None]), self._meanings).toarray()[0]
+        costs = np.concatenate([np.full(self.artificials, float(self.is_in_phase_one)), own])
         uses = scipy.sparse.hstack([self._elastic, _product(self.linking, self._meanings)])
         master = LinearProgram(
             costs,

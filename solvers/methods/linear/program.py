@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from solvers.core.arrays import Matrix, Vector
 from solvers.core.problem import Problem
 from solvers.core.progress import Basis
@@ -28,6 +30,11 @@ class LinearProgram:
         rows = problem.constraints
         costs = problem.objective.polynomial.linear
         return LinearProgram(costs, rows.matrix, rows.lower, rows.upper, problem.lower, problem.upper)
+
+    def without_limits_beyond(self, size: float) -> LinearProgram:
+        row_lower, lower = (np.where(low > -size, low, -np.inf) for low in (self.row_lower, self.lower))
+        row_upper, upper = (np.where(high < size, high, np.inf) for high in (self.row_upper, self.upper))
+        return LinearProgram(self.costs, self.matrix, row_lower, row_upper, lower, upper)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,9 +61,11 @@ class Tableau:
         self.true_upper: Vector = np.concatenate([program.upper, program.row_upper]) / self.unit
         self.lower, self.upper = self.true_lower, self.true_upper
         limits = nonzero_sizes(np.concatenate([self.lower, self.upper]))
-        typical = min(max(limits[len(limits) // 2], 1e-4), 1.0)
-        self.tolerance: Vector = np.minimum(TOLERANCE * typical, _UNSCALED_TOLERANCE / self.unit)
+        # A program whose limits are all tiny, as in the last steps of MAP, gets a tolerance to match.
+        self._typical = min(max(limits[len(limits) // 2], 1e-4 * min(limits[-1], 1.0)), 1.0)
+        self.tolerance: Vector = np.minimum(TOLERANCE * self._typical, _UNSCALED_TOLERANCE / self.unit)
         self.change_costs(program.costs)
+        self._ample_pivots = 200 + 5 * len(self.unit)
 
         self.contradiction: Vector | None = None
         self.basic: Indices = np.arange(self.width, self.width + self.height)
@@ -85,14 +87,16 @@ class Tableau:
 
     def change_costs(self, costs: Vector) -> None:
         """Begins a new search from the present basis."""
-        self.pivots = 0
+        self.pivots = self._refreshes = 0
         self.ray: Vector | None = None
         scaled = costs * self.unit[: self.width]
         sizes = nonzero_sizes(scaled)
         self.cost_unit = 2.0 ** math.frexp(max(sizes[len(sizes) // 2], 1e-8 * sizes[-1]))[1]
         self.costs: Vector = np.concatenate([scaled / self.cost_unit, np.zeros(self.height)])
         # A cost far below the others still counts where nothing else decides.
-        self.cost_tolerance = max(min(TOLERANCE, 1e-4 * sizes[0] / self.cost_unit), 1e-14)
+        self.cost_tolerance = max(
+            min(TOLERANCE, 1e-4 * sizes[0] / self.cost_unit), 1e-15 * sizes[-1] / self.cost_unit
+        )
 
     @property
     def has_crossed_bounds(self) -> bool:
@@ -100,8 +104,8 @@ class Tableau:
 
     @property
     def is_exhausted(self) -> bool:
-        """The last guard against a search without end. Sound searches take a few pivots a variable."""
-        return self.pivots > 2000 + 50 * len(self.x)
+        """The last guard against a search without end."""
+        return self.pivots + self._refreshes > 10 * self._ample_pivots
 
     def multipliers(self, costs: Vector) -> Vector:
         return self.factors.solve_transposed(costs[self.basic])
@@ -162,9 +166,13 @@ class Tableau:
 
     def refresh(self) -> None:
         """Sheds the rounding errors of the updates."""
+        self.meter.check()
+        self._refreshes += 1
         if self.factors.updates and not self.factors.factorize(self.basic):
             self._rebuild(self.basic)
         self.recompute()
+        if self.pivots > self._ample_pivots:  # The search may be chasing breaches that are only rounding.
+            self.tolerance = np.maximum(self.tolerance, 2e-15 * np.abs(self.x).max())
 
     def recompute(self) -> None:
         """Finds the basic values from the nonbasic ones, and which way those are free to move."""
@@ -190,8 +198,9 @@ class Tableau:
         `weights` are those of the rows that add up to the contradiction.
         """
         variables, sizes = self.basic[positions], np.abs(self.breaches()[positions])
-        rounding = 1e-14 * (np.abs(weights) @ (abs(self.factors.matrix) @ np.abs(self.x)))
-        slight = np.minimum(100 * TOLERANCE, _FORGIVABLE / self.unit[variables])
+        terms = abs(self.factors.matrix) @ np.abs(self.x)
+        rounding = 1e-14 * (np.abs(weights) @ terms) + 1e-16 * terms.max()
+        slight = np.minimum(100 * TOLERANCE * self._typical, _FORGIVABLE / self.unit[variables])
         if (sizes <= np.maximum(slight, rounding)).all():
             self.tolerance[variables] = np.maximum(self.tolerance[variables], 1.5 * sizes)
             return True
