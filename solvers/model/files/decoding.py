@@ -27,10 +27,12 @@ _SIGNATURES = {
     b"{\\rtf": "a rich text document",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_OTHER_LINE_END = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
+_OTHER_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 _FENCED = re.compile(r"(\s*)```[\w-]*[ \t]*(\n.*\n)```\s*", re.DOTALL)
 _FOREIGN_RUN = re.compile(r"[^\x00-\x7f]+")
-_HALF_WIDTH_WORD = re.compile(r"(?:[ｶ-ﾄﾊ-ﾎｳ]ﾞ|[ﾊ-ﾎ]ﾟ|[ｱ-ﾝ]|(?<=[ｱ-ﾟ])[ｧ-ｰ･]|(?<=[ｧ-ｮ])[ｯｰ]){2,}")
+_HALF_WIDTH_WORD = re.compile(
+    r"(?:[ｶ-ﾄﾊ-ﾎｳ]ﾞ|[ﾊ-ﾎ]ﾟ|[ｱ-ﾝ]|(?<=[ｧ-ﾟ])[ｯｰ･]|(?<=[ｲｳｸｼﾁﾂﾃﾄﾌﾞ])[ｧ-ｫ]|(?<=[ｷｼﾁﾃﾆﾋﾌﾐﾘﾞﾟ])[ｬ-ｮ]){2,}"
+)
 # In Shift-JIS, kana, signs and the common kanji come before this code, and the rare kanji after it.
 _RARE_KANJI = b"\x98\x9f"
 
@@ -67,13 +69,15 @@ def decode(data: bytes, name: str) -> Decoded:
 
 def regular(text: str) -> str:
     """With one kind of line end, composed accents, and no marks or code fence. Lines keep their numbers."""
-    text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", _OTHER_LINE_END.sub("\n", text))
-    elif "\r" in text:
-        text = _OTHER_LINE_END.sub("\n", text)
+    text = unicodedata.normalize("NFC", _with_plain_line_ends(text).replace("\ufeff", "").rstrip("\0\x1a"))
     fenced = _FENCED.fullmatch(text) if "```" in text else None
     return fenced[1] + fenced[2] if fenced else text
+
+
+def _with_plain_line_ends(text: str) -> str:
+    for line_end in _OTHER_LINE_ENDS:
+        text = text.replace(line_end, "\n")
+    return text
 
 
 def _marked_encoding(data: bytes) -> str:
@@ -81,14 +85,18 @@ def _marked_encoding(data: bytes) -> str:
 
 
 def _unmarked_utf16(sample: bytes) -> str:
-    """Models and tables are full of digits, signs and line ends, which in UTF-16 have a zero byte."""
-    if b"\0" not in sample:
+    """It has zero bytes, and in the right byte order it reads as ASCII or as Japanese."""
+    if b"\0" not in sample.strip(b"\0"):
         return ""
-    readings = {encoding: sample.decode(encoding, "replace") for encoding in ("UTF-16-LE", "UTF-16-BE")}
-    plain = {encoding: len(re.findall(r"[\t\n\r -~]", text)) for encoding, text in readings.items()}
-    encoding = max(plain, key=plain.__getitem__)
-    text = readings[encoding]
-    return encoding if plain[encoding] > max(1, len(text) / 25) and not _CONTROL.search(text) else ""
+    scores = {}
+    for encoding in ("UTF-16-LE", "UTF-16-BE"):
+        text = sample.decode(encoding, "replace")
+        familiar = len(text.encode("cp932", "ignore").decode("cp932")) / len(text)
+        plain = len(text.encode("ascii", "ignore")) / len(text)
+        # Any two bytes may happen to be a kanji, so kanji prove it only where nearly all are familiar.
+        if (familiar > 0.9 or plain > 0.25) and not _CONTROL.search(text.rstrip("\0")):
+            scores[encoding] = familiar
+    return max(scores, key=scores.__getitem__, default="")
 
 
 def _decoded_as(encoding: str, data: bytes, name: str) -> str:
@@ -101,14 +109,16 @@ def _decoded_as(encoding: str, data: bytes, name: str) -> str:
 
 
 def _last_line(text: str) -> int:
-    return _OTHER_LINE_END.sub("\n", text).count("\n") + 1
+    return _with_plain_line_ends(text).count("\n") + 1
 
 
 def _in_code_page(data: bytes, first_fault: int, name: str) -> tuple[str, str]:
     """Most bytes mean something in both code pages, so the reading must also look like a language."""
-    sample = data[max(0, first_fault - _SAMPLE) : first_fault + _SAMPLE]
+    # From the start of a line, so that no letter of two bytes is cut in half.
+    start = data.rfind(b"\n", 0, max(0, first_fault - _SAMPLE)) + 1
+    sample = data[start : first_fault + _SAMPLE]
     japanese, western = _attempt(data, "cp932"), _attempt(data, "cp1252")
-    if japanese and _looks_japanese(japanese):
+    if japanese and _looks_japanese(sample.decode("cp932", "ignore")):
         return japanese, "Shift-JIS"
     as_utf8 = "".join(_FOREIGN_RUN.findall(sample.decode(errors="replace")))
     if as_utf8.count("\ufffd") <= len(as_utf8) / 2:
@@ -138,10 +148,9 @@ def _looks_japanese(text: str) -> bool:
         # A curly quote or a dash, with the letter that follows it, reads as one common kanji.
         if len(run[0]) == common == 1 and codes[0][0] > 0x83 and codes[0][1:].isalpha():
             common = 0 if any(map(str.isalpha, beside)) else 1
-        likely += common + (0 if letters else len(run[0]) - 1)
+        is_garbled = any("｡" <= letter <= "ﾟ" for letter in letters)
+        likely += common + (0 if is_garbled else len(run[0]) - len(letters))
         unlikely += len(letters) - common
-        if likely + unlikely > _SAMPLE:
-            break
     return likely > 0 and likely >= unlikely
 
 

@@ -11,6 +11,7 @@ from solvers.core.errors import ModelError
 from solvers.model.files.cells import is_number
 
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 20_000
 MAX_CELLS = 20_000_000
 
 _SEPARATORS = "\t;,| "
@@ -46,10 +47,11 @@ def split(text: str, name: str) -> tuple[list[list[str]], str]:
     return rows, separator
 
 
-def require_room(rows: int, cells: int, name: str) -> None:
-    if rows > MAX_ROWS or cells > MAX_CELLS:
-        reason = f"The table is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells."
-        raise ModelError(reason, file=name)
+def require_room(rows: int, cells: int, name: str, columns: int = 0) -> None:
+    counts = {"rows": (rows, MAX_ROWS), "columns": (columns, MAX_COLUMNS), "cells": (cells, MAX_CELLS)}
+    for what, (count, limit) in counts.items():
+        if count > limit:
+            raise ModelError(f"The table is larger than the limit of {limit:,} {what}.", file=name)
 
 
 def _reader(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
@@ -65,7 +67,7 @@ def _lenient_rows(text: str, separator: str, most: int) -> list[list[str]]:
 
 
 def _separator(text: str) -> str:
-    """The one that leaves the most digits in whole numbers: cut at commas, `a;2,5` leaves only the 5."""
+    """The one that leaves the most in numeric cells: cut at commas, `a;2,5` leaves only the 5."""
     sample = text.lstrip("\n")[:_SAMPLE_LETTERS]
     scores: dict[str, tuple[int, int]] = {}
     for separator in filter(sample.__contains__, _SEPARATORS):

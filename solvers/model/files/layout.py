@@ -33,6 +33,8 @@ def lay_out(rows: list[list[str]], name: str) -> Layout:
     if not numbers:
         raise ModelError("The table is empty.", file=name)
     rows = [rows[number - 1] for number in numbers]
+    width = max(map(len, rows))
+    require_room(len(rows), len(rows) * width, name, width)
     top = _header_position(rows[:_SAMPLE_ROWS], numbers)
     header, notes = rows[top], []
     if all(is_number(cell) for cell in header if cell.strip()) and header[0].strip():
@@ -41,16 +43,13 @@ def lay_out(rows: list[list[str]], name: str) -> Layout:
         )
     if top:
         notes.append(f"{name}: row {numbers[top]} is the header, and what stands above it was left out.")
-    elif any(is_number(cell) and not cell.strip().isdigit() for cell in header):
+    elif any(map(is_number, header)) and header[0].strip() and not _are_headings(header):
         notes.append(f"{name}: row {numbers[top]} was taken for the header, though it holds numbers.")
     rows, numbers = rows[top + 1 :], numbers[top + 1 :]
-    for position, kind in _surroundings(header, rows, numbers):
-        notes.append(f"{name}: row {numbers[position]} {kind}, and was left out.")
-        del rows[position], numbers[position]
+    notes += [f"{name}: {what}, and was left out." for what in _trim(header, rows, numbers)]
     if not rows:
         raise ModelError("The table has a header, but no rows below it.", file=name)
     notes += _uneven_rows(len(header), rows, numbers, name)
-    require_room(len(rows), len(rows) * len(header), name)
     headers: list[str] = []
     columns = []
     for place, title in enumerate(header):
@@ -102,8 +101,8 @@ def _header_position(rows: list[list[str]], numbers: list[int]) -> int:
     for position in spanning[1:]:
         if has_numbers[position]:
             break
-        # Words as wide as the table, above an empty row and the real header.
-        is_apart = numbers[position] - numbers[position - 1] > 1
+        # Words as wide as the table, above an empty row and the real header; or a lone column's title.
+        is_apart = numbers[position] - numbers[position - 1] > 1 or len(usual) == 1
         if is_apart and any(has_numbers[position + 1 : position + 2]):
             return top if any(is_missing(rows[position][place]) for place in needed) else position
     return top
@@ -117,21 +116,21 @@ def _are_headings(row: list[str]) -> bool:
     return all(int(later) == int(earlier) + 1 for earlier, later in pairwise(periods))
 
 
-def _surroundings(header: list[str], rows: list[list[str]], numbers: list[int]) -> Iterator[tuple[int, str]]:
-    """The rows that are no data, and what each is. The caller deletes each before asking for the next."""
-    if len(_filled(header)) > 1:
-        last = len(rows) - 1
-        while last > 0 and _is_remark(rows[last]):
-            last -= 1
-        apart = next(
-            (at for at in range(last + 1, len(rows)) if numbers[at] - numbers[at - 1] > 1), len(rows)
-        )
-        for position in range(len(rows) - 1, apart - 1, -1):
-            yield position, "is a footnote"
+def _trim(header: list[str], rows: list[list[str]], numbers: list[int]) -> Iterator[str]:
+    """Deletes the rows that are no data, and says what each was."""
+    end = len(rows)
+    while len(_filled(header)) > 1 and end > 1 and _is_remark(rows[end - 1]):
+        end -= 1
+    # Without an empty row above it, a lone word may be a name whose numbers are missing.
+    if apart := next((at for at in range(end, len(rows)) if numbers[at] - numbers[at - 1] > 1), 0):
+        yield f"the text from row {numbers[apart]} on is a footnote"
+        del rows[apart:], numbers[apart:]
     if len(rows) > 2 and _is_total(rows):
-        yield len(rows) - 1, "holds the totals"
+        yield f"row {numbers[-1]} holds the totals"
+        del rows[-1], numbers[-1]
     if len(rows) > 1 and _is_units(rows[0]) and any(map(is_number, rows[1])):
-        yield 0, "holds units"
+        yield f"row {numbers[0]} holds units"
+        del rows[0], numbers[0]
 
 
 def _is_remark(row: list[str]) -> bool:

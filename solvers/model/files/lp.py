@@ -8,6 +8,7 @@ from solvers.core.errors import ModelError
 from solvers.model.files.lp_formulas import INFINITY_WORDS, Formulas, Sum
 from solvers.model.files.lp_tokens import Kind, Section, Tokens
 from solvers.model.files.program import Program, Row, Variable, as_limit, some_of, unused_name
+from solvers.model.files.storage import require_length
 
 _UNSUPPORTED = {
     Section.SEMI_CONTINUOUS: "Semi-continuous variables",
@@ -20,6 +21,7 @@ _MIRRORED = {"<": ">", ">": "<", "=": "="}
 
 
 def read_lp(text: str, name: str, check: Callable[[], None]) -> Program:
+    require_length(text, name, "+-<>=")
     return _Reader(text, name, check).read()
 
 

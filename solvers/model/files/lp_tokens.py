@@ -45,14 +45,14 @@ class Token(NamedTuple):
 
 
 _OPENING = re.compile(
-    r"\s*(?:" + "|".join(f"(?P<{section.name}>{section.value})" for section in Section) + r")(?=[\s:]|$)",
+    r"\s*+(?:" + "|".join(f"(?P<{section.name}>{section.value})" for section in Section) + r")(?=[\s:]|$)",
     re.IGNORECASE,
 )
 _LETTER = r"[^\s+\-*^<>=:\[\]\\]"
 # Square brackets belong to a name only when they follow it at once, as in Gurobi's x[1,2].
 NAME = rf"(?![0-9.,/(;]){_LETTER}(?:{_LETTER}|\[[^\s\[\]:\\]*\])*+"
 _TOKEN = re.compile(
-    rf"(?P<LABEL>{NAME}|^\s*[0-9]{_LETTER}*+)\s*:"
+    rf"(?P<LABEL>{NAME}|^\s*+[0-9]{_LETTER}*+)\s*:"
     r"|(?P<NUMBER>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     rf"|(?P<NAME>{NAME})|(?P<OTHER><?->)|(?P<RELATION>[<>]=?|=[<>=]?)|(?P<SIGN>[+-])|\S"
 )
@@ -77,7 +77,9 @@ class Tokens:
 
     def __init__(self, text: str, file: str, variables: Container[str], check: Callable[[], None]) -> None:
         self.file, self._variables, self._check = file, variables, check
-        text = _COMMENT.sub(lambda comment: re.sub(r"[^\n]", " ", comment[0]), plain(text))
+        text = _COMMENT.sub(
+            lambda comment: "\n".join(" " * len(part) for part in comment[0].split("\n")), plain(text)
+        )
         self._lines = text.split("\n")
         if found := _LP_SOLVE.search(text):
             raise self.fault(

@@ -3,13 +3,16 @@
 import math
 import re
 from collections.abc import Callable
+from copy import copy
 
 from solvers.core.errors import ModelError
 from solvers.model.files import mps_cards as cards
 from solvers.model.files.mps_cards import CardError, number
 from solvers.model.files.program import Program, Row, Variable, as_limit, some_of
+from solvers.model.files.storage import require_length
 
 _LINES_BETWEEN_CHECKS = 2000
+_MOST_WORDS = 1000
 _SENSES = {
     "MAX": True,
     "MAXIMIZE": True,
@@ -24,12 +27,13 @@ _UNSUPPORTED_BOUNDS = {"SC": "Semi-continuous", "SI": "Semi-integer"}
 
 def read_mps(text: str, name: str, check: Callable[[], None]) -> Program:
     """A file that reads as words is free. Names with spaces, or left blank, call for the fixed layout."""
+    require_length(text, name)
     lines, faults = text.split("\n"), []
     for fixed in (False, True):
         try:
             return _Reader(name, fixed).read(lines, check)
         except ModelError as fault:
-            faults.append(fault)
+            faults.append(copy(fault))  # Its traceback would keep all that was read in memory.
     raise max(faults, key=lambda fault: fault.line)
 
 
@@ -67,7 +71,7 @@ class _Reader:
             raise ModelError(fault.reason, file=self.file, line=len(lines)) from None
 
     def _line(self, line: str) -> None:
-        words = line.split()
+        words = line.split(maxsplit=_MOST_WORDS)
         if not words or line[0] == "*" or words[0] == "*":
             if self.sense is None and _SENSE_COMMENT.match(line):
                 # PuLP marks a maximization in this way alone.
@@ -122,7 +126,7 @@ class _Reader:
         self.rows[name], self.kinds[name] = Row(name), kind
 
     def _column_entry(self, fields: list[str]) -> None:
-        if len(fields) > 2 and fields[1] not in self.rows and _is_marker(fields):
+        if len(fields) > 2 and fields[1] not in self.rows and cards.is_marker(fields):
             self._marker(fields)
             return
         name = self.last_column = fields[0] or self.last_column
@@ -174,7 +178,7 @@ class _Reader:
             raise CardError("A bound needs its kind, the set's name, a column's name and a number.")
         column = self._column(rest[1])
         value = as_limit(number(rest[2], may_be_infinite=True)) if len(rest) == 3 else 0.0
-        limits = _limits_of_bound(fields[0], value)
+        limits = cards.limits_of_bound(fields[0], value)
         if not self._in_first_set(rest[0]):
             return
         variable = self.program.variables[column]
@@ -233,7 +237,7 @@ class _Reader:
         program.rows = [row for row in self.rows.values() if row is not program.objective]
         for row in program.rows:
             spread = self.vectors["RANGES"].get(row.name)
-            row.lower, row.upper = _limits_of_row(self.kinds[row.name], sides.get(row.name, 0.0), spread)
+            row.lower, row.upper = cards.limits_of_row(self.kinds[row.name], sides.get(row.name, 0.0), spread)
         for section, names in self.sets.items():
             if len(names) > 1:
                 others = some_of(list(dict.fromkeys(names[1:])))
@@ -276,36 +280,3 @@ class _Reader:
             self.program.notes.append(
                 f"Columns with only a negative upper bound were given no lower bound: {some_of(negative)}."
             )
-
-
-def _is_marker(fields: list[str]) -> bool:
-    return any(field.strip("'\"").upper() == "MARKER" for field in fields[1:-1])
-
-
-def _limits_of_bound(kind: str, value: float) -> tuple[float | None, float | None]:
-    match kind.upper():
-        case "LO" | "LI":
-            return value, None
-        case "UP" | "UI":
-            return None, value
-        case "FX":
-            return value, value
-        case "FR":
-            return -math.inf, math.inf
-        case "MI":
-            return -math.inf, None
-        case "PL":
-            return None, math.inf
-        case "BV":
-            return 0.0, 1.0
-    raise CardError(f"'{kind}' is not a kind of bound: LO, UP, FX, FR, MI, PL, BV, LI or UI.", kind)
-
-
-def _limits_of_row(kind: str, side: float, spread: float | None) -> tuple[float, float]:
-    if kind == "N":
-        return -math.inf, math.inf
-    side = as_limit(side)
-    width = (0.0 if kind == "E" else math.inf) if spread is None else as_limit(abs(spread))
-    if kind == "L" or (kind == "E" and spread is not None and spread < 0):
-        return -math.inf if width == math.inf else side - width, side
-    return side, math.inf if width == math.inf else side + width

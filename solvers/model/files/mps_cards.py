@@ -1,7 +1,9 @@
-"""The lines of an MPS file: its headings, and its fields in the free and the fixed layout."""
+"""The lines of an MPS file: headings, fields in the free and the fixed layout, and the codes for limits."""
 
 import math
 import re
+
+from solvers.model.files.program import as_limit
 
 ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
 QUADRATIC_SECTIONS = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
@@ -80,3 +82,36 @@ def number(text: str, *, may_be_infinite: bool = False) -> float:
     if math.isinf(value) and not may_be_infinite:
         raise CardError("A coefficient must be finite.", text)
     return value
+
+
+def is_marker(fields: list[str]) -> bool:
+    return any(field.strip("'\"").upper() == "MARKER" for field in fields[1:-1])
+
+
+def limits_of_bound(kind: str, value: float) -> tuple[float | None, float | None]:
+    match kind.upper():
+        case "LO" | "LI":
+            return value, None
+        case "UP" | "UI":
+            return None, value
+        case "FX":
+            return value, value
+        case "FR":
+            return -math.inf, math.inf
+        case "MI":
+            return -math.inf, None
+        case "PL":
+            return None, math.inf
+        case "BV":
+            return 0.0, 1.0
+    raise CardError(f"'{kind}' is not a kind of bound: LO, UP, FX, FR, MI, PL, BV, LI or UI.", kind)
+
+
+def limits_of_row(kind: str, side: float, spread: float | None) -> tuple[float, float]:
+    if kind == "N":
+        return -math.inf, math.inf
+    side = as_limit(side)
+    width = (0.0 if kind == "E" else math.inf) if spread is None else as_limit(abs(spread))
+    if kind == "L" or (kind == "E" and spread is not None and spread < 0):
+        return -math.inf if width == math.inf else side - width, side
+    return side, math.inf if width == math.inf else side + width

@@ -11,6 +11,10 @@ from solvers.core.errors import ModelError
 MAX_BYTES = 100_000_000
 """For a file as it is stored, and again for what it unzips to."""
 
+MAX_LINES = 3_000_000
+MAX_OPERATORS = 5_000_000
+"""For MPS and LP text, whose short entries could fill the memory well within the limit on bytes."""
+
 _GZIP_SIGNATURE = b"\x1f\x8b"
 
 
@@ -40,6 +44,13 @@ def require_size(size: int, name: str, *, unzipped: bool = False) -> None:
     if size > MAX_BYTES:
         subject = "Unzipped, the file" if unzipped else "The file"
         raise ModelError(f"{subject} is larger than the limit of {MAX_BYTES / 1e6:g} MB.", file=name)
+
+
+def require_length(text: str, name: str, operators: str = "") -> None:
+    if text.count("\n") > MAX_LINES:
+        raise ModelError(f"The file is longer than the limit of {MAX_LINES:,} lines.", file=name)
+    if sum(map(text.count, operators)) > MAX_OPERATORS:
+        raise ModelError(f"The file has more than the limit of {MAX_OPERATORS:,} terms.", file=name)
 
 
 def _unzipped(data: bytes, name: str) -> bytes:

@@ -87,7 +87,10 @@ class Table:
         values: Vector = self._values[column][rows]
         if (unread := np.isnan(values)).any():
             row = int(np.asarray(rows)[unread].min())
-            raise self._fault(column, row, _cause(self._cells[column][row]))
+            cause = _cause(self._cells[column][row])
+            if row == 0 and len(self.columns) > 1 and not any(is_number(cells[0]) for cells in self._cells):
+                cause += " If this row holds units or more headers, delete it."
+            raise self._fault(column, row, cause)
         return values
 
     @cached_property

@@ -4,9 +4,10 @@ import csv
 import io
 import warnings
 import zipfile
+from collections.abc import Iterable
 from contextlib import closing
 from datetime import datetime, time
-from typing import Any
+from typing import Any, TypeAlias
 
 from solvers.core.errors import ModelError
 from solvers.model.files.cells import read_cell
@@ -15,13 +16,15 @@ from solvers.model.files.delimited import require_room
 from solvers.model.files.program import some_of
 from solvers.model.files.storage import require_size
 
+Rows: TypeAlias = list[list[object]]
+
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
 def sheet_text(data: bytes, name: str, sheet: str = "") -> Decoded:
-    """The named sheet, or else the first that is visible and not empty. Rows keep their numbers."""
+    """The named sheet, or else the first visible one with data. Rows keep their numbers."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             require_size(sum(member.file_size for member in archive.infolist()), name, unzipped=True)
@@ -45,16 +48,23 @@ def _chosen_sheet(data: bytes, name: str, wanted: str) -> Decoded:
             raise ModelError(
                 f"There is no sheet '{wanted}'. The sheets are {some_of(titles, 12)}.", file=name
             )
-        for title in matching:
-            rows = _rows(book[title], name)
-            if any(None in row for row in rows):
-                _show_unsaved_formulas(rows, data, title, name)
-            if any(value is not None for row in rows for value in row):
-                note = (
-                    f"{name} has several sheets, and '{title}' was read. For another, write \"{name}#Sheet\"."
-                )
-                return Decoded(_as_csv(rows, name), (note,) if len(titles) > 1 and not wanted else ())
-    return Decoded("")
+        sheets = ((title, _rows(book[title], name)) for title in matching)
+        title, rows = _first_with_data(sheets)
+    if any(None in row for row in rows):
+        _show_unsaved_formulas(rows, data, title, name)
+    note = f'{name} has several sheets, and {title} was read. For another, write "{name}#Sheet".'
+    return Decoded(_as_csv(rows, name), (note,) if len(titles) > 1 and not wanted else ())
+
+
+def _first_with_data(sheets: Iterable[tuple[str, Rows]]) -> tuple[str, Rows]:
+    """A cover sheet has few rows with numbers, if any. Failing a better one, the first that is not empty."""
+    fallback: tuple[str, Rows] = "", []
+    for title, rows in sheets:
+        if sum(any(isinstance(value, int | float) for value in row) for row in rows) > 1:
+            return title, rows
+        if not fallback[1] and any(value is not None for row in rows for value in row):
+            fallback = title, rows
+    return fallback
 
 
 def _open(data: bytes, *, values: bool) -> Any:
@@ -64,7 +74,7 @@ def _open(data: bytes, *, values: bool) -> Any:
     return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
 
 
-def _rows(sheet: Any, name: str) -> list[list[object]]:
+def _rows(sheet: Any, name: str) -> Rows:
     # Some programs record a wrong extent, which would hide rows.
     sheet.reset_dimensions()
     rows, cells = [], 0
@@ -75,7 +85,7 @@ def _rows(sheet: Any, name: str) -> list[list[object]]:
     return rows
 
 
-def _show_unsaved_formulas(rows: list[list[object]], data: bytes, title: str, name: str) -> None:
+def _show_unsaved_formulas(rows: Rows, data: bytes, title: str, name: str) -> None:
     """A workbook that a script wrote has formulas without values, which must not pass for empty cells."""
     with closing(_open(data, values=False)) as book:
         for row, formulas in zip(rows, _rows(book[title], name), strict=True):
@@ -84,9 +94,9 @@ def _show_unsaved_formulas(rows: list[list[object]], data: bytes, title: str, na
             ]
 
 
-def _as_csv(rows: list[list[object]], name: str) -> str:
+def _as_csv(rows: Rows, name: str) -> str:
     # Two cells at least, so that every row shows the separator.
-    width = max(2, *map(len, rows))
+    width = max([2, *map(len, rows)])
     require_room(len(rows), len(rows) * width, name)
     text = io.StringIO()
     lines = ([*map(_cell_text, row), *[""] * (width - len(row))] for row in rows)

@@ -12,7 +12,9 @@ JAPANESE = "最大化　３ｘ＋５ｙ\n制約条件\n労働：ｘ≦４\n"
 WESTERN = "name;cost\ncrème brûlée;2,5 €\n"
 
 
-@pytest.mark.parametrize("text", [JAPANESE, WESTERN, "min x"])
+@pytest.mark.parametrize(
+    "text", [JAPANESE, WESTERN, "min x", "最大化　ｘ；　ｘ≦４", "имя;цена\nхлеб;2,5\nсыр;3\n"]
+)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 def test_unicode_needs_no_note(text, encoding, mark):
@@ -60,7 +62,9 @@ def test_windows_1252(text):
     assert decoded.text == text and "Windows-1252" in decoded.notes[0]
 
 
-@pytest.mark.parametrize(("text", "encoding"), [("хлеб,1\nмолоко,2", "cp1251"), ("面包,1\n牛奶,2", "gbk")])
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("хлеб,1\nмолоко,2", "cp1251"), ("够胆燎嫡,1", "gbk"), ("面包,1\n牛奶,2", "gbk")]
+)
 def test_other_code_pages_are_refused(text, encoding):
     with pytest.raises(ModelError, match="UTF-8"):
         decode(text.encode(encoding), "a.csv")

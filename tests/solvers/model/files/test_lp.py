@@ -3,6 +3,7 @@ from math import inf
 import pytest
 
 from solvers.core.errors import ModelError
+from solvers.model.files import storage
 from solvers.model.model import Format
 from tests.solvers.model.files.outline import at, bounds, hessian, integers, limits, model_of
 
@@ -136,6 +137,12 @@ def test_refusals(parts, cause):
 def test_lp_solve_files_are_refused_by_name(text):
     with pytest.raises(ModelError, match="lp_solve"):
         model_of(text, Format.LP)
+
+
+def test_limit_on_terms(monkeypatch):
+    monkeypatch.setattr(storage, "MAX_OPERATORS", 3)
+    with pytest.raises(ModelError, match="limit of 3 terms"):
+        read()
 
 
 def test_likely_slips_are_said():

@@ -7,6 +7,7 @@ from solvers.core.arrays import dense
 from solvers.core.differences import differentiate
 from solvers.core.errors import ModelError
 from solvers.core.functions import Curvature
+from solvers.model.files import storage
 from solvers.model.loading import build_model
 from solvers.model.model import Format, Source
 from tests.solvers.model.files.outline import at, bounds, hessian, integers, limits, model_of
@@ -211,6 +212,12 @@ def test_an_error_points_at_its_field():
 def test_a_file_cut_short_is_refused():
     with pytest.raises(ModelError, match="cut short"):
         model_of(BASE.format(head="", tail="").replace("ENDATA\n", ""), Format.MPS)
+
+
+def test_limit_on_lines(monkeypatch):
+    monkeypatch.setattr(storage, "MAX_LINES", 10)
+    with pytest.raises(ModelError, match="limit of 10 lines"):
+        read()
 
 
 def test_reading_can_be_stopped():

@@ -76,6 +76,7 @@ def test_a_chosen_reading_is_said(form, said):
     ("text", "expected"),
     [
         ("v\n2,5\n1,2", [2.5, 1.2]),
+        ("Readings\nv\n1\n2", [1, 2]),
         ("v\n1 200\n950", [1200, 950]),
         ("u,v\n1,2\n3,4", [2, 4]),
         ("u;v\n1,5;2,5\n3,5;4,5", [2.5, 4.5]),
@@ -101,6 +102,10 @@ def test_a_grid_may_have_numbers_for_headers(title, corner):
     table = parse_table(f"{title}{corner},2023,2024\nTokai,1,2\nMito,3,4\n", "t.csv")
     assert (table.columns, table.labels) == ((corner, "2023", "2024"), ["Tokai", "Mito"])
     assert numbers(table, "2024") == [2, 4]
+
+
+def test_a_grid_without_a_header_does_not_lose_its_first_row_unsaid():
+    assert "taken for the header" in parse_table("Tokai,4,9\nMito,3,6", "t.csv").notes[0]
 
 
 def test_rows_without_text_in_front_go_by_number():
@@ -171,9 +176,9 @@ def test_refusals(text, cause):
         parse_table(text, "t.csv")
 
 
-@pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_CELLS"])
+@pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS"])
 def test_size_limit(limit, monkeypatch):
-    monkeypatch.setattr(delimited, limit, 3)
+    monkeypatch.setattr(delimited, limit, 2)
     with pytest.raises(ModelError, match="larger than the limit"):
         parse_table(CLEAN, "t.csv")
 

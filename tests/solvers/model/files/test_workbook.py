@@ -48,9 +48,9 @@ def test_a_formula_without_a_value_is_no_empty_row():
 
 
 def test_choosing_a_sheet():
-    data = saved(Spring=[["a"], [1]], Autumn=[["b"], [2]])
+    data = saved(Cover=[["Made in", 2024]], Spring=[["a"], [1], [3]], Autumn=[["b"], [2]])
     first = sheet_text(data, "t.xlsx")
-    assert first.text.startswith("a") and "'Spring' was read" in first.notes[0]
+    assert first.text.startswith("a") and "Spring was read" in first.notes[0]
     assert sheet_text(data, "t.xlsx", "autumn") == ("b,\n2,\n", ())
     with pytest.raises(ModelError, match=r"no sheet 'Winter'.*Autumn"):
         sheet_text(data, "t.xlsx", "Winter")
