@@ -1,6 +1,6 @@
 """COMPLX: the complex method of Box (1965)."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -22,8 +22,8 @@ from solvers.methods.constrained.scales import sizes, without_jacobian
 _REACHES = (1e-1, 1e-3, 1.0)
 _MOST_COMPLEXES = 60
 _STEPS_A_VARIABLE = 1000
-_HALVINGS = 25
-_HALVINGS_TO_CENTROID = 4
+_HALVINGS_TO_BEST = 20
+_HALVINGS_TO_CENTROID = 5
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,10 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
             return ending
         idle = 0 if precision.has_gained(before, best) else idle + 1
         if idle >= options.restarts:
-            return Ending("the complex shrank to a point that new complexes did not improve", best)
+            if not options.restarts or (aside := precision.step_aside(best)) is None:
+                return Ending("the complex shrank to a point that new complexes did not improve", best)
+            best, idle = aside, 0
+            yield Iterate(best, "step aside")
         size = sizes(problem, best.x)
         box = around(problem, best.x, reach * size if reach < 1 else np.maximum(first_box.width, size))
     return Ending(f"it was still gaining after {_MOST_COMPLEXES} complexes", best)
@@ -66,27 +69,36 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
 def _shrink(
     complex_: Population, region: Region, origin: Vector, precision: Precision, options: Options
 ) -> Generator[Iterate, None, Point]:
-    points, values = complex_.points, complex_.values
+    values = complex_.values
     for _ in range(_STEPS_A_VARIABLE * region.problem.size):
-        if precision.has_shrunk(points, values) or runaway(region.problem, origin, complex_.best):
+        if precision.has_shrunk(complex_.points, values) or runaway(region.problem, origin, complex_.best):
             break
-        worst = int(values.argmax())
-        centroid = (points.sum(axis=0) - points[worst]) / (len(points) - 1)
-        x = region.problem.clip(centroid + options.reflection * (centroid - points[worst]))
-        second_worst = np.partition(values, -2)[-2]
-        for halvings in range(_HALVINGS):
-            trial = region.point(x)
+        worst, second_worst = int(values.argmax()), np.partition(values, -2)[-2]
+        for x, action in _candidates(complex_, worst, region.problem, options.reflection):
+            trial = region.point(region.problem.clip(x))
             if trial is not None and trial.value <= second_worst and trial.value < values[worst]:
+                complex_.put(worst, trial)
+                yield Iterate(complex_.best, action)
                 break
-            # The centroid may itself be poor or infeasible; the best point never is (Guin, 1968).
-            x = region.problem.clip(
-                (x + (centroid if halvings < _HALVINGS_TO_CENTROID else complex_.best.x)) / 2
-            )
         else:
             break
-        complex_.put(worst, trial)
-        yield Iterate(complex_.best, "reflect and retract" if halvings else "reflect")
     return complex_.best
+
+
+def _candidates(complex_: Population, worst: int, problem: Problem, reflection: float) -> Iterator[tuple[Vector, str]]:
+    """Places for the worst point, to be tried until one is feasible and no longer the worst."""
+    points = complex_.points
+    centroid = (points.sum(axis=0) - points[worst]) / (len(points) - 1)
+    x = problem.clip(centroid + reflection * (centroid - points[worst]))
+    yield x, "reflect"
+    for _ in range(_HALVINGS_TO_CENTROID):
+        x = (x + centroid) / 2
+        yield x, "reflect and retract"
+    # The centroid may itself be poor or infeasible; the best point never is (Guin, 1968).
+    x = centroid
+    for _ in range(_HALVINGS_TO_BEST):
+        x = (x + complex_.best.x) / 2
+        yield x, "retract to the best point"
 
 
 METHOD = Method(

@@ -40,6 +40,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     enclosure, planes = Enclosure(problem, best.x), [Plane.at(problem, best)]
     convex = Curvature.CONVEX in problem.objective.shape.curvature
     precision = Precision.at(problem, start.x, options.gap)
+    last_promise = np.inf
     most_cuts = _CUTS_A_VARIABLE * problem.size + 10
     for _ in range(_PROGRAMS_A_VARIABLE * problem.size):
         if (solution := _lowest_vertex(problem, enclosure, planes, best, reach)) is None:
@@ -76,10 +77,11 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         valid = convex | (depths >= 0)
         if ratio > 0.5 and np.abs(step).max() > 0.99:
             reach = 2 * reach
-        elif ratio < -1 or (ratio <= 0 and (not valid[-1] or not convex)):
+        elif ratio < -1 or (ratio <= 0 and (not convex or promise > 0.999 * last_promise)):
             reach = reach * 0.7
         planes = [planes[index] for index in np.sort(depths.argsort()[:most_cuts]) if valid[index]]
         enclosure.keep_nearest(best.x, reach, most_cuts)
+        last_promise = promise
     return Ending("the cuts stalled", best)
 
 
