@@ -21,7 +21,7 @@ from sessions.rerun import Rerun
 from sessions.wording import counted, number, one_line, printable
 from solvers.analysis.conclusion import conclude
 from solvers.core.errors import InputError
-from solvers.core.meter import STOPPED, Halt
+from solvers.core.meter import STOPPED, Halt, Meter
 from solvers.core.progress import Iterate
 from solvers.core.run import Run
 from solvers.model.loading import build_model
@@ -29,6 +29,8 @@ from solvers.model.model import Model
 
 _RELATIVE = 1e-6
 _ABSOLUTE = 1e-9
+# A search that takes another path stops at another distance from the same optimum.
+_ELSEWHERE = 100.0
 _NOT_COMPARED = ("seconds", "evaluations", "message", "notes", "warnings", "sentence")
 _PLACES = ("switch", "progress", "pause", "stop", "end")
 
@@ -140,7 +142,7 @@ class _Checker:
             followed.expected.clear()
             if record["type"] == "switch":
                 followed.is_native &= record["platform"] == this_platform()
-        elif not record.get("unchecked"):
+        else:
             self._compare_result(followed, record)
 
     def _watch(self, followed: _Followed, run: Run, iterate: Iterate) -> None:
@@ -180,8 +182,10 @@ class _Checker:
         is_whole = record["type"] == "result"
         recorded = record["result"] if is_whole else {"sensitivity": record["sensitivity"]}
         wanted = bool(recorded.get("sensitivity"))
-        found = self.result = conclude(run, sensitivity=wanted, warnings=followed.model.warnings).to_dict()
-        if followed.is_native:
+        is_unchecked = record.get("unchecked") and recorded.get("status") in ("feasible", "not_found")
+        meter, warnings = Meter(halt=STOPPED if is_unchecked else ""), followed.model.warnings
+        found = self.result = conclude(run, sensitivity=wanted, warnings=warnings, meter=meter).to_dict()
+        if followed.is_native and not is_unchecked:
             differences = _differences(recorded, found, "")
         else:
             differences = _differences_elsewhere(recorded, found, run) if is_whole else iter(())
@@ -189,11 +193,11 @@ class _Checker:
             self.faults.append(one_line(f"The result of run {followed.number} differs: {difference}."))
 
 
-def _differ(recorded: float | None, found: float | None) -> bool:
+def _differ(recorded: float | None, found: float | None, leeway: float = 1.0) -> bool:
     first, second = known(recorded), known(found)
     if not (math.isfinite(first) and math.isfinite(second)):
         return math.isfinite(first) != math.isfinite(second)
-    return abs(first - second) > _RELATIVE * max(abs(first), abs(second)) + _ABSOLUTE
+    return abs(first - second) > leeway * (_RELATIVE * max(abs(first), abs(second)) + _ABSOLUTE)
 
 
 def _differences(recorded: Any, found: Any, name: str) -> Iterator[str]:
@@ -226,7 +230,7 @@ def _differences_elsewhere(recorded: Record, found: Record, run: Run) -> Iterato
     yield from _differences(recorded["status"], found["status"], "status")
     if recorded["status"] not in ("optimal", "local_optimum", "feasible"):
         return
-    if recorded["status"] != "feasible":
+    if recorded["status"] != "feasible" and _differ(recorded["objective"], found["objective"], _ELSEWHERE):
         yield from _differences(recorded["objective"], found["objective"], "objective")
     names = run.problem.names
     point = evaluated(run, vector([recorded["x"].get(name) for name in names], len(names)))

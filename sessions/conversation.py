@@ -1,5 +1,6 @@
 """Hands each line to whatever it is meant for, and asks the next question."""
 
+import os
 from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,9 +22,10 @@ from sessions.remedies import Remedies
 from sessions.restoring import restore
 from sessions.revising import Reviser
 from sessions.saving import Saving, typed_path
+from sessions.second_objective import SecondObjective
 from sessions.steering import Steering
 from sessions.voice import Voice
-from sessions.wording import printable
+from sessions.wording import abridged, printable
 from solvers import catalogue
 from solvers.core.errors import InputError
 from solvers.core.options import Option, plain_name
@@ -43,6 +45,7 @@ class Conversation:
         self._reviser = Reviser(desk, driver)
         self._interview = Interview(desk, self._reviser)
         self._remedies = Remedies(desk, self._reviser)
+        self._second_objective = SecondObjective(desk, self._reviser)
         steering = self._steering = Steering(desk, driver, self._interview)
         modelling = self._modelling = Modelling(desk, driver, self._reviser)
         explaining, self._saving = Explaining(desk, driver), Saving(desk, driver)
@@ -134,7 +137,7 @@ class Conversation:
         self._voice.journal.add({"type": "line", "text": text, "question": question.id if question else None})
         if not text:
             return
-        desk.board.post(Echo(printable(text)))
+        desk.board.post(Echo(abridged(text)))
         desk.is_remembered = False
         desk.is_stop_wanted &= name not in ("stop", "quit")
         errors = self._voice.errors
@@ -209,12 +212,10 @@ class Conversation:
         desk = self._desk
         if editing.plain(text) in ("?", "help"):
             self._voice.say(desk.board.help)
-        elif (
-            editing.is_comment(text)
-            or self._answers_aside(text)
-            or (desk.model is None and self._is_a_way_in(text))
-        ):
+        elif editing.is_comment(text) or self._answers_aside(text) or self._is_a_way_in(text):
             return
+        elif self._second_objective.is_in(text):
+            self._second_objective.take(text)
         elif self._interview.question() is not None:
             if self._interview.answer(text):
                 self._steering.run()
@@ -239,7 +240,8 @@ class Conversation:
 
     def _is_a_way_in(self, text: str) -> bool:
         """The first question also takes a file's name, and the commands that it offers without a slash."""
-        if editing.is_statement(text) or not self._desk.may_read_files:
+        is_statement = editing.is_statement(text) and not os.path.isfile(text)
+        if is_statement or self._desk.model is not None or not self._desk.may_read_files:
             return False
         name, argument = commands.split(f"/{text}") or ("", "")
         if name in ("open", "example", "resume", "quit"):

@@ -196,7 +196,7 @@ class Driver:
         is_paced = is_shown and desk.interactive and not self._is_full_speed
         log = desk.board.log if desk.interactive else self._log_sparingly
         until = time.monotonic() + _SLICE_SECONDS
-        while (row := attempt.step()) is not None:
+        while not waiting and (row := attempt.step()) is not None:
             self._streak += 1
             if is_shown:
                 log(row)
@@ -207,7 +207,7 @@ class Driver:
             if is_paced and (wait := desk.settings.wait(self._streak)):
                 self._due = time.monotonic() + wait
                 return
-            if waiting or self._steps_left == 0 or time.monotonic() > until:
+            if self._steps_left == 0 or time.monotonic() > until:
                 return
 
     def _log_sparingly(self, row: Row) -> None:

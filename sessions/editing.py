@@ -19,7 +19,7 @@ _RELATION = re.compile("[<>=≤≥≦≧]")
 _HEADING = re.compile(r"(subject\s+to|such\s+that|s\.t\.?|st|制約条件)\s*:?", re.IGNORECASE)
 _FIRST_WORD = re.compile(r"\w+")
 _SEPARATED_NAME = re.compile(r"(?:\[[^\]]*\]|[^\s,、\[])+")
-_NUMBERED = re.compile(r"[a-df-z]\[[0-9]+(,[0-9]+)*\]")
+_MEMBER = re.compile(r"([^\W\d]\w*)\[.+\]")
 _START = re.compile(r"(start\s+)?[^\s=<>+*/^-]+\s*=|[\d\s.,()\[\]e+-]+$")
 _MOST_GUESSED_AMONG = 2000
 
@@ -148,14 +148,14 @@ def as_goals(model: Model, statements: Iterable[Statement], rank: str = "") -> d
     return changes
 
 
+def is_ranked(statement: Statement) -> bool:
+    return bool(re.search(r"[\w)\]`] (priority|weight) [\w(]", statement.tidy))
+
+
 def ranked_last(model: Model) -> dict[Statement, str]:
     """Puts a lone objective after the goals, unless the user has ranked anything already."""
     objectives = [statement for statement in model.statements if statement.kind is Kind.OBJECTIVE]
-    if (
-        model.problem.is_ranked
-        or len(objectives) != 1
-        or re.search(r"\b(priority|weight) \d", objectives[0].tidy)
-    ):
+    if model.problem.is_ranked or len(objectives) != 1 or is_ranked(objectives[0]):
         return {}
     return {objectives[0]: f"{model.source.text[slice(*objectives[0].span)]} priority 2"}
 
@@ -183,8 +183,16 @@ def variables_called(model: Model, text: str) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def spelled(names: Iterable[str]) -> str:
-    return ", ".join(name if _NUMBERED.fullmatch(name) else quoted(name) for name in names)
+def spelled(model: Model, names: Sequence[str]) -> str:
+    """The variables as a statement names them: a whole family by its own name."""
+    chosen = set(names)
+    incomplete = {name.partition("[")[0] for name in model.problem.names if name not in chosen}
+    is_native = model.source.format is Format.SCOOP
+    families = (_MEMBER.fullmatch(name) if is_native else None for name in names)
+    shortest = (
+        f[1] if f and f[1] not in incomplete else name for name, f in zip(names, families, strict=True)
+    )
+    return ", ".join(map(quoted, dict.fromkeys(shortest)))
 
 
 def start_statement(model: Model, text: str) -> str:
@@ -199,7 +207,7 @@ def start_statement(model: Model, text: str) -> str:
     if len(values) != len(names) or not all(map(math.isfinite, values)):
         raise InputError(f"Give a number for each of {listed(names)}, or name them: {names[0]} = 1.")
     return "start " + ", ".join(
-        f"{spelled([name])} = {value!r}" for name, value in zip(names, values, strict=True)
+        f"{quoted(name)} = {value!r}" for name, value in zip(names, values, strict=True)
     )
 
 

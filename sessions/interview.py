@@ -9,8 +9,7 @@ from sessions import editing, opening
 from sessions.desk import Desk
 from sessions.events import Question, RouteStep, Standing, Tone
 from sessions.revising import Reviser
-from sessions.settings import AUTO
-from sessions.wording import listed, printable
+from sessions.wording import listed, one_line, printable
 from solvers import catalogue
 from solvers.core.errors import InputError
 from solvers.model.model import Kind, Model, Statement
@@ -24,9 +23,9 @@ _SAID = {
 
 # How to say yes, where yes means adding to the model.
 _HOW = {
-    "constraints": "Type one, such as x + y <= 10",
-    "fuzzy": "To make one a goal, type its name, perhaps with priority 2 or weight 3",
-    "objectives": "To add one, type it, such as: maximize quality: 2x + y priority 2",
+    "constraints": "Type one, such as {total} <= 10",
+    "fuzzy": "To make one a goal, name it: {row}, or {row} weight 3",
+    "objectives": "To add one, type it: maximize {first} priority 2",
     "whole": "Type the names of any that must be, or all",
     "start": "Type one, such as {first} = 1",
 }
@@ -140,10 +139,14 @@ class Interview:
         if programs := desk.programs():
             reason += f" Or name one: {listed(programs, 'or', most=8)}."
         names = tuple(method.name for method in desk.fitting)
-        return Question("method", "Which method?", desk.settings.method or AUTO, printable(reason), names)
+        return Question("method", "Which method?", desk.settings.method, printable(reason), names)
 
     def _how(self, question: str) -> str:
-        return _HOW[question].format(first=self.require_model().problem.names[0])
+        model = self.require_model()
+        names = [one_line(name, 20) for name in model.problem.names[:2]]
+        rows = (one.name or one.tidy for one in model.statements if one.kind in (Kind.CONSTRAINT, Kind.BOUND))
+        row = next(rows, None) or next(iter(model.problem.constraints.names), "c1")
+        return _HOW[question].format(first=names[0], total=" + ".join(names), row=one_line(row, 20))
 
     def _take_objective(self, text: str) -> None:
         if not editing.is_statement(text):
@@ -156,6 +159,9 @@ class Interview:
 
     def _take(self, turn: Turn, model: Model, text: str) -> None:
         node, word = turn.node, yes_or_no(text) or editing.plain(text)
+        names = model.problem.names
+        if node.id == "whole" and text in ("y", "n") and text in (n.partition("[")[0] for n in names):
+            raise InputError(f"{text} is also a variable. Type {word}, or: integer {text}")
         keys = [answer.key for answer in node.answers]
         key = next((key for key in keys if key == word or (len(word) > 2 and key.startswith(word))), "")
         if key and (node.id != "constraints" or key == "no"):
@@ -172,7 +178,7 @@ class Interview:
             self._soften(text)
         elif node.id == "whole":
             self._reviser.add(
-                f"integer {editing.spelled(editing.variables_called(model, text))}", {"whole": "yes"}
+                f"integer {editing.spelled(model, editing.variables_called(model, text))}", {"whole": "yes"}
             )
         elif word == "yes":
             self._take_key(turn, turn.reading.answer)
@@ -186,7 +192,7 @@ class Interview:
         if key == reading.answer or not node.is_fact:
             self._desk.answer({node.id: key})
         elif node.id == "negative" and key == "no":
-            self.forbid_negatives({"negative": "no"})
+            self._forbid_negatives()
         elif node.id in _HOW and key == "yes":
             self._desk.voice.say(f"{self._how(node.id)}.", Tone.NOTE)
         else:
@@ -194,7 +200,7 @@ class Interview:
                 f"The formulas say {reading.answer}: {reading.reason}. Enter agrees; /edit mends them."
             )
 
-    def forbid_negatives(self, answers: dict[str, str]) -> None:
+    def _forbid_negatives(self) -> None:
         problem = self.require_model().problem
         if (allowed := np.isfinite(problem.lower) & (problem.lower < 0)).any():
             index = int(allowed.argmax())
@@ -203,7 +209,7 @@ class Interview:
                 "Press Enter to agree, or type a bound for each that may not be negative."
             )
         names = [name for name, lower in zip(problem.names, problem.lower, strict=True) if lower < 0]
-        self._reviser.add(f"{editing.spelled(names)} >= 0", answers)
+        self._reviser.add(f"{editing.spelled(self.require_model(), names)} >= 0", {"negative": "no"})
 
     def _names_a_bound(self, question: str, text: str) -> bool:
         """A bound has no name but its wording."""

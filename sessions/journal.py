@@ -11,6 +11,7 @@ from pathlib import Path
 import platformdirs
 
 from sessions.records import HEADER, Record, encode
+from solvers.model.files.storage import MAX_BYTES
 
 SUFFIX = ".jsonl"
 
@@ -42,6 +43,8 @@ class Journal:
     def add(self, *records: Record) -> None:
         lines = b"".join(map(encode, records))
         with self._lock:
+            if len(self._content) <= MAX_BYTES < len(self._content) + len(lines):
+                self._warn("This session has grown too large to be opened again. /export keeps the model.")
             self._content += lines
             if self._is_kept:
                 self._write()

@@ -6,9 +6,11 @@ import math
 import platform
 from dataclasses import asdict, replace
 from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 
+import solvers
 from sessions.records import Record, finite, known
 from sessions.settings import Leg
 from solvers.core.arrays import Vector
@@ -74,7 +76,8 @@ def this_platform() -> str:
     releases = ", ".join(
         f"{name} {_release(name)}" for name in ("scoop-tui", "numpy", "scipy", "sympy", "highspy")
     )
-    return f"{releases}, {platform.machine()} {hashlib.sha256(rounding).hexdigest()[:8]}"
+    code = b"".join(path.read_bytes() for path in sorted(Path(solvers.__file__).parent.rglob("*.py")))
+    return f"{releases}, {platform.machine()} {hashlib.sha256(rounding + code).hexdigest()[:12]}"
 
 
 def _release(name: str) -> str:

@@ -73,7 +73,8 @@ class Recollection:
             case "queued":
                 self._queued.append(record["text"])
             case "line":
-                self._queued = self._queued[1:]
+                if self._queued and self._queued[0].lstrip("\ufeff").strip() in ("", record["text"]):
+                    del self._queued[0]
                 self._unfinished, self._is_remembered = [record["text"]] * bool(record["text"]), False
             case "back":
                 self.earlier, self._is_remembered = self.earlier[:-1], True

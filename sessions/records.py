@@ -175,7 +175,7 @@ def events_of(record: Record) -> Iterator[Event]:
     clean, line = wording.printable, wording.one_line
     match record["type"]:
         case "line" if record["text"]:
-            yield Echo(clean(record["text"]))
+            yield Echo(wording.abridged(record["text"]))
         case "message":
             tone = Tone(record["tone"]) if record["tone"] in list(Tone) else Tone.PLAIN
             yield Message(clean(record["text"]), tone)

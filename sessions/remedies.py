@@ -79,7 +79,7 @@ class Remedies:
             if (said := yes_or_no(text)) == "yes":
                 self._desk.voice.say("Then some other limit is missing: /add it.", Tone.NOTE)
             elif said == "no":
-                self._reviser.add(f"{editing.spelled(free)} >= 0")
+                self._reviser.add(f"{editing.spelled(model, free)} >= 0")
             elif not editing.is_statement(text):
                 raise InputError(f"Answer yes or no, or type a bound such as {falling[0]} >= 0.")
             return bool(said)

@@ -48,7 +48,7 @@ class Reviser:
         earlier = self.editable() if desk.model else None
         base = earlier.source.text if earlier else desk.draft.source.text if desk.draft.source else ""
         try:
-            source, model = self._built(editing.appended(base, text))
+            source, model = self._built(editing.with_text(desk.draft.source, editing.appended(base, text)))
         except ModelError as error:
             raise editing.blamed(error, base, text) from None
         if earlier is None and model is not None and len(model.statements) > 1 and "\n" in text.strip():
@@ -62,11 +62,14 @@ class Reviser:
         self, text: str, report: list[str] | None = None, answers: Mapping[str, str] | None = None
     ) -> None:
         earlier = self._desk.model
-        source, model = self._built(text)
+        source, model = self._built(editing.with_text(self._desk.draft.source, text))
         if earlier is None or model is None:
             self.begin_with(source, model)
         else:
             self._revise(source, model, report or list(_differences(earlier, model)), answers or {})
+
+    def begin_anew(self, text: str) -> None:
+        self.begin_with(*self._built(Source(editing.appended("", text))))
 
     def begin_with(self, source: Source | None, model: Model | None) -> None:
         """Begins afresh. A whole model answers the questions that its statements answer."""
@@ -78,22 +81,17 @@ class Reviser:
         desk.commit(Draft(source, answers), model)
         desk.configure(replace(desk.settings, method=AUTO))
         if model is not None:
-            lines = desk.board.state.model
-            self._say(
-                "\n".join(
-                    [f"Read {model.source.name or 'the model'}:", *_abridged([f"  {x}" for x in lines])]
-                )
-            )
+            lines = _abridged([f"  {line}" for line in desk.board.state.model])
+            self._say("\n".join([f"Read {model.source.name or 'the model'}:", *lines]))
             self._warn(model, ())
 
-    def _built(self, text: str) -> tuple[Source, Model | None]:
+    def _built(self, source: Source) -> tuple[Source, Model | None]:
         desk = self._desk
         check = desk.busy("building the model")
-        source = editing.with_text(desk.draft.source, text)
         if desk.may_read_files:
             source = with_tables(source, desk.folder)
         if source.tables:
-            named = table_paths(text)
+            named = table_paths(source.text)
             source = replace(
                 source, tables={path: held for path, held in source.tables.items() if path in named}
             )

@@ -26,6 +26,8 @@ _HEADLINES = {
     "not_found": "No feasible point found",
 }
 
+_ROUNDING = 1e-13
+
 ROWS_SHOWN = 30
 ROW_HEADER = f"{'iter':>6}  {'method':<10} {'objective':>15} {'violation':>9} {'evals':>7}  step"
 
@@ -38,6 +40,13 @@ def printable(text: str) -> str:
 def one_line(text: str, longest: int = 200) -> str:
     line = printable(text[: longest + 1].replace("\n", " "))
     return line if len(line) <= longest else f"{line[: longest - 3]}..."
+
+
+def abridged(text: str, most: int = 12) -> str:
+    """A pasted text, cut to what is worth showing again."""
+    lines = text.split("\n")
+    more = [f"... and {counted(len(lines) - most, 'more line')}"] * (len(lines) > most)
+    return "\n".join([one_line(line, 1000) for line in lines[:most]] + more)
 
 
 def number(value: float | None, digits: int = 9) -> str:
@@ -125,12 +134,14 @@ def result_tables(result: Result | Mapping[str, Any], limit: int | None = None) 
 
 def _parts(data: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterable[Sequence[str]]]]:
     title = "Variables" if data["objective"] is not None else "Variables, at the nearest point found"
-    yield title, ("variable", "value"), _named(data["x"])
+    largest = max((abs(value or 0.0) for value in data["x"].values()), default=0.0)
+    x = {name: _denoised(value, min(largest, 1.0)) for name, value in data["x"].items()}
+    yield title, ("variable", "value"), _named(x)
     yield (
         "Constraints",
         ("constraint", "slack", "dual"),
         (
-            (name, number(row["slack"], 6), number(row["dual"], 6))
+            (name, number(_denoised(row["slack"]), 6), number(row["dual"], 6))
             for name, row in data["constraints"].items()
         ),
     )
@@ -191,6 +202,11 @@ def sensitivity_tables(data: Mapping[str, Any], limit: int | None = None) -> tup
         ),
     )
     return tuple(part for part in tables if part.rows)
+
+
+def _denoised(value: float | None, scale: float = 1.0) -> float | None:
+    """What rounding left of a zero is shown as zero."""
+    return 0.0 if value is not None and abs(value) < _ROUNDING * scale else value
 
 
 def _named(values: Mapping[str, float | None]) -> Iterator[tuple[str, str]]:

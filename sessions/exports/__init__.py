@@ -3,11 +3,10 @@
 import json
 from pathlib import Path
 
-from solvers.model.files.writing import write_model
-
 from sessions.exports import plots, report, script, sheets
 from sessions.exports.material import Material, Writer, text_writer
 from solvers.core.errors import InputError
+from solvers.model.files.writing import write_model
 from solvers.model.model import Format
 
 SUFFIXES = (".csv", ".json", ".md", ".scoop", ".mps", ".lp", ".py", ".png", ".svg")
@@ -21,6 +20,8 @@ def prepare(path: Path, material: Material, iterates: bool) -> tuple[str, Writer
     match suffix:
         case ".csv" if iterates:
             return "the iterates", sheets.iterates(material)
+        case ".csv" if material.comparison:
+            return "the comparison", sheets.comparison(material.comparison)
         case ".csv":
             return "the answer", sheets.answer(material.result())
         case ".json":

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
 from sessions.attempt import row_for
-from sessions.events import Row
+from sessions.events import Row, Table
 from sessions.exports.material import Material, Writer
 from sessions.records import Record
 from sessions.rerun import Rerun
@@ -58,6 +58,16 @@ def _answer_rows(result: Record) -> Iterator[Record]:
 def _ranged(entry: Record | None) -> Record:
     low, high = (entry or {}).get("range") or (None, None)
     return {**(entry or {}), "from": low, "to": high}
+
+
+def comparison(table: Table) -> Writer:
+    def write(file: BinaryIO) -> None:
+        put = _row_writer(file)
+        put(table.headers)
+        for method, verdict, *figures in table.rows:
+            put((method, verdict, *(None if text in ("", "-") else float(text) for text in figures)))
+
+    return write
 
 
 def iterates(material: Material) -> Writer:
