@@ -4,6 +4,8 @@ Far from its features a formula saturates or underflows, and every derivative va
 out there has found the edge of the numbers, not a minimum.
 """
 
+from itertools import combinations
+
 import numpy as np
 
 from solvers.analysis.local.balance import Balance
@@ -75,7 +77,9 @@ def _saturated(site: Site, is_free: Mask, margin: float) -> str:
 
     idle = np.flatnonzero(is_free & (effect <= margin) & (point.x != 0))
     far = np.flatnonzero(is_free & (np.abs(point.x) > _FAR * site.usual))
-    for variables in (*idle[:_MOST_VARIABLES, None], *(group for group in (idle, far) if len(group) > 1)):
+    # Two variables may run away together, with only their ratio left to matter.
+    pairs = map(np.array, combinations(far[:5], 2))
+    for variables in (*idle[:_MOST_VARIABLES, None], *([idle] if len(idle) > 1 else []), *pairs):
         if is_felt(variables, 2) or is_felt(variables, 10):
             continue
         if any(is_felt(variables, factor) for factor in (0.1, 1e-3, 1e-6, 0.0)):

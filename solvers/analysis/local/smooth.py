@@ -95,7 +95,7 @@ def _negligible(site: Site, forces: Balance, bends: Bending, gain: float) -> flo
 def _on_valley_floor(
     site: Site, forces: Balance, bends: Bending, margin: float, reach: float
 ) -> Finding | None:
-    """Just off the floor of a curved valley the wall's bend hides the floor's slope: steps down, and looks again."""
+    """Just off a curved valley's floor the wall's bend hides the floor's slope, so step down and look."""
     problem, start = site.problem, site.point
     for _ in range(0 if problem.is_convex else _CONFIRMING_STEPS):
         if not bends.doubts or not bends.sure_step.any():
