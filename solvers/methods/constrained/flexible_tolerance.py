@@ -19,7 +19,10 @@ from solvers.methods.constrained.safeguards import runaway, too_large
 from solvers.methods.constrained.scales import sizes, without_jacobian
 
 _MOST_SIMPLEXES = 30
-_STEPS_A_VARIABLE = 600
+_STEPS_A_VARIABLE = 200
+# The report's test of convergence. A simplex this small only creeps along the edge of its tolerance.
+_LEAST_PHI = 1e-4
+_ROUNDING = 1e-12
 _LATER_SIZES = (0.1, 0.01)
 
 
@@ -52,14 +55,14 @@ class NearFeasible:
         """Evaluates `x`, after lowering T if it is too large. Where that fails, the point has no value."""
         x = self.problem.clip(x)
         if self.problem.has_rows and not self._within(x):
-            x = restore(self.problem, x, self.tangents.unit, near=self.phi / 10)
+            x = restore(self.problem, x, self.tangents.unit, near=max(self.phi, _ROUNDING) / 10)
             if not self._within(x):
                 return Point(x, np.inf, np.inf)
         return self.problem.point(x)
 
     def _within(self, x: Vector) -> bool:
         distances = self.tangents.distances(self.problem.rows(x))
-        return bool(np.sqrt(distances @ distances) <= max(self.phi, 1e-12))
+        return bool(np.sqrt(distances @ distances) <= max(self.phi, _ROUNDING))
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
@@ -117,7 +120,7 @@ def _shrink(
                     simplex.put(place, region.point(vertex.x))
                     action = f"{action.removesuffix(', tighten')}, tighten"
         yield Iterate(simplex.best, action)
-        if runaway(problem, start.x, simplex.best):
+        if 0 < region.phi < _LEAST_PHI or runaway(problem, start.x, simplex.best):
             break
     return simplex.best if simplex.best.value < np.inf else first
 
