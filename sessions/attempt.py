@@ -81,7 +81,7 @@ class Attempt:
         row = self.latest = row_for(run, iterate)
         self.note, self._x = iterate.note, iterate.point.x
         self._since_mark += 1
-        if self._since_mark >= self._next_kept:
+        if self._since_mark >= self._next_kept or self.note:
             self._next_kept = next_kept(self._since_mark)
             self._keep()
         elif previous and previous.method != row.method and self._changes_kept < _MOST_CHANGES_KEPT:

@@ -69,16 +69,18 @@ def _in_a_statement(
     name = _LAST_NAME.search(line[-200:])
     if name is None:
         return "", ()
-    return name[0], _words(line.strip() == name[0], is_answer, state, vocabulary)
+    return name[0], _words(name[0].casefold(), line.strip() == name[0], is_answer, state, vocabulary)
 
 
-def _words(is_first: bool, is_answer: bool, state: State, vocabulary: Vocabulary) -> Iterator[Choice]:
+def _words(
+    typed: str, is_first: bool, is_answer: bool, state: State, vocabulary: Vocabulary
+) -> Iterator[Choice]:
     if is_first and is_answer and (question := state.question):
         yield from state.methods if question.id == "method" else map(Choice, question.choices)
         yield from vocabulary.statements if question.id in ("fuzzy", "conflict") else ()
     yield from (Choice(word, "statement") for word in OPENERS.values() if is_first)
     yield from vocabulary.constants
-    yield from (Choice(name, "variable") for name in state.variables)
+    yield from (Choice(name, "variable") for name in state.variables if name.casefold().startswith(typed))
     yield from (Choice(f"{name}(", "function") for name in FUNCTIONS)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from sessions import commands, editing
 from sessions.attempt import Attempt
 from sessions.desk import Desk, Interrupted
@@ -29,6 +31,7 @@ from sessions.wording import abridged, printable
 from solvers import catalogue
 from solvers.core.errors import InputError
 from solvers.core.options import Option, plain_name
+from solvers.model.loading import parse
 from solvers.model.statements import is_unfinished
 
 _NTH = Option("The session's number", 1, "", at_least=1, at_most=1000)
@@ -90,6 +93,8 @@ class Conversation:
             elif file is not None:
                 self._open(file)
         self._prompt(ask=file is not None)
+        if self._desk.interactive:
+            _warm_up()
         return self._voice.errors == errors
 
     def end(self) -> None:
@@ -306,3 +311,9 @@ class Conversation:
         self._driver.publish()
         if question is not None and ask and not self.has_quit:
             self._voice.show(question)
+
+
+def _warm_up() -> None:
+    """The first derivative loads sympy. Better while the user reads than at a switch in mid-run."""
+    problem = parse("minimize exp(x)").problem
+    problem.gradient(np.zeros(1))

@@ -193,7 +193,7 @@ class Driver:
 
     def _take_steps(self, attempt: Attempt, waiting: Sized) -> None:
         desk, is_shown = self._desk, self.comparison is None
-        is_paced = is_shown and desk.interactive and not self._is_full_speed
+        has_pace = desk.interactive and not self._is_full_speed and desk.settings.wait(self._streak) > 0
         log = desk.board.log if desk.interactive else self._log_sparingly
         until = time.monotonic() + _SLICE_SECONDS
         while not waiting and (row := attempt.step()) is not None:
@@ -201,10 +201,12 @@ class Driver:
             if is_shown:
                 log(row)
                 if attempt.note:
+                    self._log_the_last()
+                    attempt.flush()
                     self._voice.say(attempt.note, Tone.NOTE)
             if self._steps_left is not None:
                 self._steps_left -= 1
-            if is_paced and (wait := desk.settings.wait(self._streak)):
+            if is_shown and has_pace and (wait := desk.settings.wait(self._streak)):
                 self._due = time.monotonic() + wait
                 return
             if self._steps_left == 0 or time.monotonic() > until:

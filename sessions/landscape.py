@@ -18,6 +18,7 @@ from solvers.core.progress import FEASIBILITY_TOLERANCE
 _SECONDS = 0.5
 _MOST_ROW_VALUES = 2_000_000
 _MARGIN = 0.25
+_FAR_TRIAL = 10.0
 _FARTHEST = 1e100
 _LEVEL_QUANTILES = (0.02, 0.06, 0.12, 0.2, 0.3, 0.42, 0.56, 0.7, 0.85)
 
@@ -82,7 +83,11 @@ def _affordable(problem: Problem, centre: Vector, columns: int, rows: int) -> tu
 
 
 def _ticks(visited: list[float], centre: float, count: int) -> Vector:
-    low, high = min([*visited, centre]), max([*visited, centre])
+    """Around the start, the best point and most of the path: a few far trials would squeeze out the rest."""
+    distances = np.abs(np.array([*visited, centre]) - centre)
+    reach = max(distances[0], _FAR_TRIAL * np.quantile(distances, 0.75))
+    near = [value for value in visited if abs(value - centre) <= reach]
+    low, high = min([*near, centre]), max([*near, centre])
     margin = (
         _MARGIN * (high - low) if high - low > 1e-6 * max(abs(centre), 1e-6) else max(abs(centre) / 2, 1.0)
     )

@@ -94,6 +94,7 @@ def _draw_landscape(axes: Axes, ground: Landscape, colours: dict[str, str]) -> N
         )
     _draw_curves(axes, ground.path, colours, marker="o")
     axes.plot(*ground.best, "k*", ms=12)
+    axes.set(xlim=(ground.x[0], ground.x[-1]), ylim=(ground.y[0], ground.y[-1]))
     _label(axes, "Path" + " (grey is not feasible)" * bool(outside.any()), ground.x_name, ground.y_name)
 
 
