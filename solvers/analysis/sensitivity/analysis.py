@@ -25,6 +25,7 @@ _NONLINEAR = (
 _NO_PRICES = (
     "No prices could be found at this point: it has a kink or an endless slope, or is too ill-conditioned."
 )
+_KINK = "If the answer lies on the kink of {}, a price may hold on one side only."
 _DEGENERATE = (
     "The answer is degenerate: more limits meet there than it needs. A one-sided price differs between "
     "raising and lowering; the figure given is for raising, where that is possible."
@@ -37,31 +38,39 @@ _CUT_SHORT = (
 
 def analyse(problem: Problem, point: Point, verdict: Verdict, basis: Basis | None = None) -> Sensitivity:
     """For a confirmed optimum. Any basis is only a head start."""
+    typed = {*problem.constraints.names, *problem.stated_bounds.texts}
+    names, known = problem.names, None if problem.has_integers else verdict
     with np.errstate(all="ignore"):
-        ranging = _ranging(problem, point, verdict, basis)
+        # Rewritten, a kink is a degenerate vertex, and shows its price on each side.
+        if problem.kink and problem.without_kinks and (smooth := problem.without_kinks()):
+            problem = replace(smooth.problem, meter=problem.meter)
+            point, known, basis = problem.point(smooth.lift(point.x)), None, None
+        ranging = _ranging(problem, point, known, basis)
         if ranging is None:
             return Sensitivity({}, {}, [_NO_PRICES])
         report = _Report(problem, point.x, ranging)
-        prices = {limit.name: report.price(limit) for limit in typed_limits(problem, point.x)}
-        costs = {name: report.cost(variable) for variable, name in enumerate(problem.names)}
+        limits = (limit for limit in typed_limits(problem, point.x) if limit.name in typed)
+        prices = {limit.name: report.price(limit) for limit in limits}
+        costs = {name: report.cost(variable) for variable, name in enumerate(names)}
     notes = {
         _WHOLE: problem.has_integers,
         _NONLINEAR: not problem.is_linear,
+        _KINK.format(problem.kink): bool(problem.kink),
         _DEGENERATE: any(price.one_sided for price in prices.values()),
         _CUT_SHORT: not ranging.is_complete and problem.is_linear,
     }
     return Sensitivity(prices, costs, [note for note, applies in notes.items() if applies])
 
 
-def _ranging(problem: Problem, point: Point, verdict: Verdict, basis: Basis | None) -> Ranging | None:
+def _ranging(problem: Problem, point: Point, verdict: Verdict | None, basis: Basis | None) -> Ranging | None:
     if problem.has_integers:
         lower, upper = (np.where(problem.integer, point.x, side) for side in (problem.lower, problem.upper))
         problem = replace(problem, lower=lower, upper=upper, integer=np.zeros(problem.size, dtype=bool))
-        basis, verdict = None, verdict if problem.is_linear else judge(problem, point)
+        basis = None
     if problem.is_linear:
         tableau = optimal_tableau(LinearProgram.of(problem), point.x, basis, problem.meter)
     else:
-        tangent = tangent_program(problem, point.x, verdict)
+        tangent = tangent_program(problem, point.x, verdict or judge(problem, point))
         tableau = tangent and optimal_tableau(*tangent, None, problem.meter)
     return Ranging(tableau) if tableau else None
 

@@ -19,7 +19,7 @@ METHOD = replace(
     revised_simplex.METHOD,
     name="DUAL",
     description="dual simplex method",
-    suits="Linear models that meet demands at least cost; its points are feasible only at the end.",
+    suits="Linear models that meet demands at least cost; it nears the answer from outside the constraints.",
     search=search,
     aliases=("dual simplex", "DUALP"),
 )
