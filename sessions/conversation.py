@@ -35,6 +35,7 @@ from solvers.model.loading import parse
 from solvers.model.statements import is_unfinished
 
 _NTH = Option("The session's number", 1, "", at_least=1, at_most=1000)
+_BARE_WORDS = {command.name for command in commands.COMMANDS if not command.needs_argument} - {"help"}
 _MENDED_IN_PLACE = ("", "add", "start", "open", "set")
 
 
@@ -135,7 +136,7 @@ class Conversation:
         text = line.lstrip("\ufeff").strip()
         if not text or commands.split(text):
             self._give_up_waiting()
-        text = text or self._meaning_of_enter(question)
+        text = self._with_slash(text, question) if text else self._meaning_of_enter(question)
         name, argument = commands.split(text) or ("", text)
         if desk.draft.source is not None and name != "quit":
             self._voice.journal.keep()
@@ -188,6 +189,15 @@ class Conversation:
         driver = self._driver
         is_ready = driver.is_under_way or (driver.attempt is None and driver.comparison is None)
         return "/run" if is_ready and not driver.is_running and self._desk.interactive else ""
+
+    def _with_slash(self, text: str, question: Question | None) -> str:
+        """A lone word such as `back` is that command, unless it could be an answer."""
+        word = "quit" if text.casefold() == "exit" else text.casefold()
+        if word not in _BARE_WORDS or self._held or not self._desk.may_read_files:
+            return text
+        board = self._desk.board
+        names = (*board.state.variables, *(one.text for one in board.vocabulary.statements))
+        return text if text in names or (question and word in question.choices) else f"/{word}"
 
     def _waits_for_more(self, text: str) -> bool:
         """A piped file comes a line at a time, and a statement in it may take several."""
@@ -249,7 +259,7 @@ class Conversation:
         if is_statement or self._desk.model is not None or not self._desk.may_read_files:
             return False
         name, argument = commands.split(f"/{text}") or ("", "")
-        if name in ("open", "example", "resume", "quit"):
+        if name in ("open", "example", "resume"):
             self._obey(commands.find(name), argument)
         elif typed_path(text).suffix.lower() in (".scoop", ".mps", ".qps", ".lp", ".gz", ".jsonl"):
             self._open(typed_path(text))

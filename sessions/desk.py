@@ -11,6 +11,7 @@ from sessions.settings import AUTO, Settings
 from sessions.voice import Voice
 from sessions.wording import one_line
 from solvers import catalogue
+from solvers.core.errors import InputError
 from solvers.core.method import Method
 from solvers.core.options import describe
 from solvers.model.model import Kind, Model
@@ -55,6 +56,11 @@ class Desk:
         """Whether `/back` can already undo the line in hand."""
         self.board.vocabulary = replace(self.board.vocabulary, methods=_choices(list(catalogue.METHODS)))
         self._publish_options()
+
+    def require_model(self) -> Model:
+        if self.model is None:
+            raise InputError("There is no model yet. Type an objective, /open a file or try an /example.")
+        return self.model
 
     def busy(self, doing: str) -> Callable[[], None]:
         """Shows what is being done, and gives the check for it to call often."""

@@ -72,7 +72,11 @@ class Explaining:
         elif name in commands.SETTINGS:
             self._voice.say(f"/set {name} VALUE: {commands.SETTINGS[name].help}.")
         else:
-            self._voice.say(method_help(catalogue.find(topic)))
+            try:
+                self._voice.say(method_help(catalogue.find(topic)))
+            except InputError:
+                topics = "a command, a method (see /methods all), a setting, or the language"
+                raise InputError(f"There is no help on '{topic}'. /help tells of {topics}.") from None
 
     def methods(self, argument: str) -> None:
         if argument.casefold() not in ("", "all"):
@@ -85,10 +89,8 @@ class Explaining:
 
     def why(self, _: str) -> None:
         desk, attempt = self._desk, self._driver.attempt
-        if desk.model is None:
-            raise InputError("There is no model to explain yet. ? explains the question.")
         chosen = catalogue.find(attempt.script[0]["method"] if attempt else desk.settings.method)
-        plan = plan_for(desk.model.problem)
+        plan = plan_for(desk.require_model().problem)
         if chosen.name == AUTO:
             lines = [f"The plan: {plan.reason} {plan.summary}"]
         else:

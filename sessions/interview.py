@@ -43,11 +43,6 @@ class Interview:
     def __init__(self, desk: Desk, reviser: Reviser) -> None:
         self._desk, self._reviser = desk, reviser
 
-    def require_model(self) -> Model:
-        if self._desk.model is None:
-            raise InputError("There is no model yet. Type an objective, /open a file or try an /example.")
-        return self._desk.model
-
     def question(self) -> Question | None:
         desk = self._desk
         if desk.model is None:
@@ -98,7 +93,7 @@ class Interview:
 
     def accept_suggestions(self, method: str = "") -> None:
         desk = self._desk
-        self.require_model()
+        self._desk.require_model()
         answers = desk.draft.answers
         taken = {turn.node.id: turn.reading.answer for turn in self._turns() if turn.node.id not in answers}
         desk.answer({**taken, "method": answers.get("method") or method or desk.settings.method})
@@ -122,7 +117,7 @@ class Interview:
 
     def _turns(self) -> list[Turn]:
         """Without the questions that mean nothing for this model."""
-        problem = self.require_model().problem
+        problem = self._desk.require_model().problem
         is_priced = (
             (problem.has_rows or problem.has_bounds) and len(problem.objectives) == 1 and not problem.goals
         )
@@ -142,7 +137,7 @@ class Interview:
         return Question("method", "Which method?", desk.settings.method, printable(reason), names)
 
     def _how(self, question: str) -> str:
-        model = self.require_model()
+        model = self._desk.require_model()
         names = [one_line(name, 20) for name in model.problem.names[:2]]
         rows = (one.name or one.tidy for one in model.statements if one.kind in (Kind.CONSTRAINT, Kind.BOUND))
         row = next(rows, None) or next(iter(model.problem.constraints.names), "c1")
@@ -159,6 +154,8 @@ class Interview:
 
     def _take(self, turn: Turn, model: Model, text: str) -> None:
         node, word = turn.node, yes_or_no(text) or editing.plain(text)
+        if node.id == "linear":
+            word = {"linear": "yes", "nonlinear": "no"}.get(word, word)
         names = model.problem.names
         if node.id == "whole" and text in ("y", "n") and text in (n.partition("[")[0] for n in names):
             raise InputError(f"{text} is also a variable. Type {word}, or: integer {text}")
@@ -201,7 +198,7 @@ class Interview:
             )
 
     def _forbid_negatives(self) -> None:
-        problem = self.require_model().problem
+        problem = self._desk.require_model().problem
         if (allowed := np.isfinite(problem.lower) & (problem.lower < 0)).any():
             index = int(allowed.argmax())
             raise InputError(
@@ -209,11 +206,13 @@ class Interview:
                 "Press Enter to agree, or type a bound for each that may not be negative."
             )
         names = [name for name, lower in zip(problem.names, problem.lower, strict=True) if lower < 0]
-        self._reviser.add(f"{editing.spelled(self.require_model(), names)} >= 0", {"negative": "no"})
+        self._reviser.add(f"{editing.spelled(self._desk.require_model(), names)} >= 0", {"negative": "no"})
 
     def _names_a_bound(self, question: str, text: str) -> bool:
         """A bound has no name but its wording."""
-        found = editing.family_of(self.require_model(), _ranked(text)[0]) if question == "fuzzy" else None
+        found = (
+            editing.family_of(self._desk.require_model(), _ranked(text)[0]) if question == "fuzzy" else None
+        )
         return found is not None and found.kind is not Kind.GOAL
 
     def _soften(self, text: str) -> None:

@@ -73,6 +73,8 @@ def _axes(names: Sequence[str], x_name: str | None, y_name: str | None) -> tuple
 
 
 def _affordable(problem: Problem, centre: Vector, columns: int, rows: int) -> tuple[int, int]:
+    # The first evaluation may do work that the others are spared.
+    problem.point(centre)
     began = time.thread_time()
     problem.point(centre)
     cells = min(

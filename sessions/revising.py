@@ -39,9 +39,7 @@ class Reviser:
         self._desk, self._driver, self._say = desk, driver, desk.voice.say
 
     def editable(self) -> Model:
-        if self._desk.model is None:
-            raise InputError("There is no model yet. Type an objective, /open a file or try an /example.")
-        return editing.editable(self._desk.model, self._desk.busy("reading the model"))
+        return editing.editable(self._desk.require_model(), self._desk.busy("reading the model"))
 
     def add(self, text: str, answers: Mapping[str, str] | None = None) -> None:
         desk = self._desk

@@ -68,11 +68,10 @@ class Saving:
         if path.suffix.lower() == SUFFIX:
             self._save(path)
             return
-        if desk.model is None:
-            raise InputError("There is nothing to export yet.")
+        model = desk.require_model()
         check, state = desk.busy("writing the file"), desk.board.state
         material = Material(
-            desk.model, self._driver.attempt, desk.board.scene, state.route, state.comparison, check
+            model, self._driver.attempt, desk.board.scene, state.route, state.comparison, check
         )
         what, write = exports.prepare(path, material, wants_iterates)
 
@@ -80,7 +79,7 @@ class Saving:
             write_atomically(target, write)
             self._say(f"Wrote {what} to {target}.", Tone.NOTE)
             if target.suffix.lower() == ".scoop":
-                self._put_tables_beside(target, material.model.source.tables)
+                self._put_tables_beside(target, model.source.tables)
 
         self._unless_taken(path, finish)
 

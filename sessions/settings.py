@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -137,11 +138,15 @@ class Settings:
 
     @staticmethod
     def from_record(record: Record) -> "Settings":
-        options = {name: dict(own) for name, own in record["options"].items()}
-        for name, own in options.items():
-            catalogue.find(name).configure(own)
-        method = catalogue.find(record["method"]).name
-        return Settings(method, _pace(record["pace"]), record["seed"], _limits_of(record["limits"]), options)
+        """A method or an option that this release does not have is passed over."""
+        settings = Settings(AUTO, _pace(record["pace"]), record["seed"], _limits_of(record["limits"]))
+        with suppress(InputError):
+            settings = replace(settings, method=catalogue.find(record["method"]).name)
+        for method, options in record["options"].items():
+            for name, value in options.items():
+                with suppress(InputError):
+                    settings, _ = settings.changed(f"{method}.{name}", str(value))
+        return settings
 
 
 def _pace(text: str) -> str:

@@ -88,7 +88,7 @@ class Steering:
 
     def compare(self, argument: str) -> None:
         desk, driver = self._desk, self._driver
-        self._interview.require_model()
+        self._desk.require_model()
         methods = [self._fitting(name) for name in _names(argument)]
         methods = methods or [method for method in desk.fitting if method.name != _NOT_COMPARED]
         self._interview.accept_suggestions()
@@ -106,7 +106,7 @@ class Steering:
 
     def sensitivity(self, _: str) -> None:
         desk, driver = self._desk, self._driver
-        self._interview.require_model()
+        self._desk.require_model()
         attempt = driver.attempt
         if attempt is None or attempt.result is None:
             desk.answer({"sensitivity": "yes"})
@@ -131,7 +131,7 @@ class Steering:
 
     def _fitting(self, name: str) -> Method:
         method = catalogue.find(name)
-        catalogue.require_fit(method, self._interview.require_model().problem)
+        catalogue.require_fit(method, self._desk.require_model().problem)
         return method
 
     def _get_ready(self) -> None:

@@ -166,6 +166,13 @@ def test_a_model_piped_after_an_answer_is_a_new_one(talk):
     assert talk.result["x"] == pytest.approx({"z": 2})
 
 
+def test_a_lone_word_is_a_command_unless_the_model_has_that_name(talk):
+    talk("min (step - 0.4)^2", "step >= 1", "back")
+    talk.skip_to("whole")
+    talk("step", "run")
+    assert talk.result["x"] == {"step": 0}
+
+
 def test_equations_need_no_objective(talk):
     assert "no objective" in talk("x + y = 3")
     talk("x - y = 1", "/run")

@@ -152,6 +152,22 @@ def test_answers_are_found_by_their_question_and_not_their_place(talk, begin, fo
     assert (again.question.id, again.answers["scale"]) == ("linear", "tall")
 
 
+def test_an_option_that_is_gone_does_not_cost_the_others(talk, begin, folder):
+    talk("min x^2", "/switch ALSIM", "/set tolerance 0.25", "/step", "/save s.jsonl")
+    rewrite("s.jsonl", "settings", lambda one: one["options"].update(GONE={"a": 1}))
+    rewrite("s.jsonl", "run", lambda one: one["options"].update(gone=1))
+    again = begin(folder / "s.jsonl")
+    assert ("0.25" in again("/set"), again.state.iterations) == (True, 1)
+
+
+def test_what_follows_a_long_run_that_was_put_at_its_point_replays(talk, begin, folder):
+    talk(PLAN, "/switch LPM", "/step", "/save s.jsonl")
+    rewrite("s.jsonl", "progress", lambda one: one["at"].update(seconds=3600))
+    again = begin(folder / "s.jsonl")
+    again("/switch DUAL", "/run")
+    assert Player(again.session.journal_path).check().agrees
+
+
 def test_two_apps_at_once_keep_apart(begin):
     first, second = begin(), begin()
     for number in range(3):
