@@ -21,11 +21,12 @@ class ActiveSet:
         self._sizes = np.abs(region.normals)
         self.touching = np.zeros(len(region.lower), dtype=bool)
 
-    def direction(self, x: Vector, gradient: Vector, metric: Dense) -> Vector:
+    def direction(self, x: Vector, gradient: Vector, metric: Dense, kept: Indices) -> Vector:
         """The step to the minimum of the quadratic model that crosses no limit that `x` touches.
 
         Members are chosen as in Lawson and Hanson's nonnegative least squares. Each change lowers a measure
-        of the multipliers' fit, so the choice cannot cycle however many limits meet at `x`.
+        of the multipliers' fit, so the choice cannot cycle however many limits meet at `x`. Limits in
+        `kept` are not released, whatever their multipliers.
         """
         region, values = self.region, self.region.normals @ x
         near = _TOUCHING * (self._sizes @ np.abs(x)) + 1e-15 * np.abs(x).max()
@@ -36,6 +37,7 @@ class ActiveSet:
         )
         # The sign that each multiplier must have; 0 where either will do.
         sides = at_lower.astype(float) - at_upper
+        sides[kept] = 0.0
         is_new, self.touching = (at_lower | at_upper) & ~self.touching, at_lower | at_upper
         self.members = self._independent(
             np.union1d(self.members[self.touching[self.members]], np.flatnonzero(is_new))

@@ -1,7 +1,7 @@
 """KEELE: a variable-metric method projected on the active linear constraints.
 
 After Goldfarb (1969) and Murtagh and Sargent (1969). Every iterate is feasible. A limit joins the active set
-when a step runs into it, and leaves when its multiplier takes the wrong sign.
+when a step runs into it, and leaves, after a full step, when its multiplier has the wrong sign.
 """
 
 import math
@@ -50,12 +50,16 @@ def _descend(terrain: Terrain, site: Site, options: Options) -> Generator[Iterat
     problem, origin, best = terrain.problem, site, site.point
     active = ActiveSet(terrain.region, problem.meter)
     metric, restarted_at = _plain_metric(site), site
+    kept = active.members
     for _ in range(options.iterations):
         before = active.members
-        direction = active.direction(site.x, site.gradient, metric)
+        direction = active.direction(site.x, site.gradient, metric, kept)
         found = None
         if not _is_small(direction, site.x, options.tolerance):
             found = search_line(terrain, site, active.settled(site.x), direction)
+        if found is None and len(kept):
+            kept = kept[:0]
+            continue
         if found is None:
             # The metric may have gone stale, so the search ends only when a fresh one has got nowhere.
             fall = restarted_at.point.value - site.point.value
@@ -66,6 +70,8 @@ def _descend(terrain: Terrain, site: Site, options: Options) -> Generator[Iterat
             metric, restarted_at = _plain_metric(site), site
             continue
         reached, blocking = found
+        # Releasing limits after a step that was cut short would zigzag between them in ever smaller steps.
+        kept = np.append(active.members, blocking) if blocking >= 0 else kept[:0]
         updated = _updated(metric, reached.x - site.x, reached.gradient - site.gradient, site is restarted_at)
         is_sound = _is_positive_definite(updated)
         # Far out, rounding swamps the constraints or the metric long before anything overflows.

@@ -68,7 +68,9 @@ def _scales(hessian: Dense, costs: Vector, matrix: Dense) -> tuple[Vector, Vecto
     """Units for the variables, and factors for the rows and the objective, whatever units the user chose."""
     curvatures = np.abs(np.diag(hessian))
     sizes = np.abs(np.vstack([matrix, costs, np.sqrt(curvatures)]))
-    present, logs = sizes > 0, np.log(or_one(sizes))
+    # What rounding leaves of a zero, such as cos(pi/2), must not set a scale.
+    present = sizes > 1e-12 * sizes.max(axis=1, keepdims=True)
+    logs = np.log(np.where(present, sizes, 1.0))
     in_rows, in_columns = or_one(present.sum(axis=1)), or_one(present.sum(axis=0))
     # Geometric means bring every row and column near 1.
     columns = np.zeros(len(costs))

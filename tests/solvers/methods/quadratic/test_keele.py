@@ -1,12 +1,14 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import solvers
 from solvers.core.problem import Objective
+from solvers.methods.quadratic import beale
 from solvers.methods.quadratic.keele import METHOD
 from tests import samples
-from tests.solvers.methods.quadratic.programs import run_through
+from tests.solvers.methods.quadratic.programs import program, run_through
 
 
 @pytest.mark.parametrize("file", ["c3-wood.scoop", "c4-colville.scoop", "c5-paviani.scoop"])
@@ -42,6 +44,15 @@ def test_a_start_on_limits_where_the_objective_has_no_value(scale):
     result = solvers.solve(solvers.parse(text), "KEELE")
     assert result.status.is_optimum
     assert list(result.x.values()) == pytest.approx([2, 1], abs=1e-5)
+
+
+def test_it_does_not_jam_among_many_bounds():
+    random, none = np.random.default_rng(1), np.zeros(100)
+    factors, returns = random.standard_normal((15, 100)), random.random(100)
+    problem = program(factors.T @ factors, none, [none + 1, returns], [1, 0.8], [1, np.inf], none, none + 1)
+    run, iterates = run_through(problem, METHOD)
+    assert run.best.value == pytest.approx(run_through(problem, beale.METHOD)[0].best.value, abs=1e-12)
+    assert len(iterates) < 400
 
 
 def test_a_general_objective_that_falls_without_limit():

@@ -66,6 +66,13 @@ def test_a_program_on_which_the_simplex_method_cycles(method):
 
 
 @each_program
+def test_coefficients_that_are_only_rounding_errors(method):
+    hessian, none = [[2.0, 1, 0], [1, 2, 0], [0, 0, 0]], np.full(3, np.inf)
+    problem = program(hessian, [1e-15, -5, 1e-17], [[1, 1, 1e-14]], [1], [np.inf], np.zeros(3), none)
+    assert_agrees(problem, method, -6.25)
+
+
+@each_program
 def test_an_infeasible_start_is_mended_aloud(method):
     problem = program(2 * np.eye(2), [0, 0], [[1, 1]], [2], [2], [0, 0], [9, 9], start=[9, 8])
     run, iterates = run_through(problem, method)
