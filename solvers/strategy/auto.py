@@ -11,10 +11,12 @@ from solvers.strategy.answer import announced
 from solvers.strategy.effort import EFFORTS
 from solvers.strategy.equations import solve_equations
 from solvers.strategy.global_phase import look_further
-from solvers.strategy.goals import ranked_search
+from solvers.strategy.goals import ranked_search, with_options
 from solvers.strategy.local import projected, rewritten, settle
 from solvers.strategy.plan import Kind, kind_of
 from solvers.strategy.whole_numbers import solve_whole_numbers
+
+_DONE = "no further search was needed"
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,7 @@ class Options:
 def search(problem: Problem, start: Start, options: Options) -> Search:
     kind, effort = kind_of(problem), EFFORTS[options.effort]
     if kind is Kind.RANKED:
-        same_effort = replace(METHOD, search=lambda part, begin, _: search(part, begin, options))
-        return (yield from ranked_search(problem, start, lambda _: same_effort))
+        return (yield from ranked_search(problem, start, with_options(METHOD, options)))
     if problem.has_integers and (smooth := rewritten(problem)):
         return (yield from _without_kinks(problem, smooth, start, options))
     if problem.has_integers:
@@ -40,11 +41,12 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     elif answer.is_final:
         note = f"After {answer.method}, the check showed the model to be {answer.verdict.status}."
         yield Iterate(answer.point, answer.verdict.status, note, answer.method)
-    is_searched = problem.has_integers or problem.is_linear or kind is Kind.EQUATIONS
-    if answer.is_final or is_searched:
+    if problem.has_integers:
         return answer.ending()
+    if answer.is_final or kind in (Kind.LINEAR, Kind.EQUATIONS):
+        return answer.ending(_DONE if answer.is_final else "every method was tried")
     answer, minima = yield from look_further(problem, start, answer, effort)
-    reason = "no further start was needed" if answer.is_final else "no other start did better"
+    reason = _DONE if answer.is_final else "the search for a better answer was over"
     return replace(answer.ending(reason), minima=minima)
 
 

@@ -23,14 +23,13 @@ class Rung:
     """It works in the user's units, for when those drawn from the derivatives mislead."""
 
 
-def is_fit(problem: Problem) -> bool:
-    return problem.objective.squares is not None and not problem.has_rows
-
-
 def ladder(problem: Problem) -> Iterator[Rung]:
     size, has_hessian = problem.size, problem.objective.hessian is not None
-    if is_fit(problem):
-        yield Rung(levenberg_marquardt.METHOD, levenberg_marquardt.Options(iterations=10**6), 1000 + 3 * size)
+    if readings.is_fit(problem):
+        fit = levenberg_marquardt.METHOD, levenberg_marquardt.Options(iterations=10**6)
+        yield Rung(*fit, 300 if readings.is_large(problem) else 1000)
+        if readings.is_large(problem):
+            yield Rung(*fit, 3 * size)
     newton = interior_point.METHOD, interior_point.Options(iterations=10**6), 500 + 3 * size
     if readings.is_large(problem):
         limited = scipy_lbfgsb.METHOD, scipy_common.Options(iterations=10**6)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from solvers.core.follow import Outcome, follow, start_at, translate
-from solvers.core.functions import Degree
 from solvers.core.problem import Problem, Reformulation
 from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.methods.modern import levenberg_marquardt
+from solvers.methods.modern.region import Region
 from solvers.methods.modern.violations import least_violation
 from solvers.strategy import readings
 from solvers.strategy.answer import Answer, Solving, checked, refused
@@ -25,6 +25,7 @@ from solvers.strategy.watch import watched
 _ROUNDS = 6
 _WORTH_ANOTHER_ROUND = 1e-4
 _RESTORING_STEPS = 200
+_SAMPLES = 30
 
 
 def settle(problem: Problem, start: Start, rungs: int | None = None) -> Solving:
@@ -36,7 +37,7 @@ def settle(problem: Problem, start: Start, rungs: int | None = None) -> Solving:
     best: Answer | None = None
     if smooth := rewritten(problem):
         best = yield from _settle_rewritten(problem, smooth, start, rungs)
-    elif is_quadratic_program(problem):
+    elif readings.is_quadratic_program(problem):
         best = yield from solve_program(problem, start)
     for rung in islice(ladder(problem), rungs):
         if best is not None:
@@ -49,13 +50,6 @@ def settle(problem: Problem, start: Start, rungs: int | None = None) -> Solving:
             best = answer
     assert best is not None
     return best
-
-
-def is_quadratic_program(problem: Problem) -> bool:
-    """Whether it is one that HiGHS's active-set method suits."""
-    is_quadratic = problem.objective.shape.degree is Degree.QUADRATIC and problem.is_convex
-    is_linear = problem.has_rows and problem.constraints.nonlinear is None
-    return is_quadratic and is_linear and problem.size <= readings.LARGEST_ACTIVE_SET
 
 
 def rewritten(problem: Problem) -> Reformulation | None:
@@ -84,12 +78,18 @@ def _settle_rewritten(problem: Problem, smooth: Reformulation, start: Start, run
 
 
 def _next_start(problem: Problem, start: Start, best: Answer) -> Generator[Iterate, None, Start]:
-    """After a failure to find a feasible point, least squares looks for one from the same start."""
-    if best.is_feasible:
-        return start_at(problem, best.point.x if best.verdict.better is None else best.verdict.better, start)
-    if not problem.has_rows:
-        return start
-    return replace(start, point=(yield from restore(problem, start)))
+    """The best point so far; or, if none is feasible, one that least squares finds from the same start."""
+    if not best.is_feasible:
+        return replace(start, point=(yield from restore(problem, start))) if problem.has_rows else start
+    point = best.point if best.verdict.better is None else problem.point(best.verdict.better)
+    if readings.is_large(problem) and not problem.has_rows and not problem.is_convex:
+        # A descent this slow may be crawling along a chain; a sample costs less than a few of its steps.
+        region = Region(problem, start.x)
+        for _ in range(_SAMPLES):
+            trials = [problem.point(x) for x in region.sample(start.random, 10)]
+            point = min(point, *trials, key=lambda trial: trial.value)
+            yield Iterate(point, "look for a better start", method=best.method)
+    return replace(start, point=point, basis=None)
 
 
 def restore(problem: Problem, start: Start, steps: int = _RESTORING_STEPS) -> Generator[Iterate, None, Point]:

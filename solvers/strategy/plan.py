@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from solvers.core.functions import Degree
 from solvers.core.problem import Problem
 from solvers.strategy import readings
 
@@ -46,16 +45,13 @@ def kind_of(problem: Problem) -> Kind:
         return Kind.WHOLE_LINEAR if problem.has_integers else Kind.LINEAR
     if problem.has_integers:
         return Kind.WHOLE_NONLINEAR
-    if problem.kink:
-        return Kind.KINKED
     if not problem.objectives:
         return Kind.EQUATIONS
-    if problem.objective.squares is not None and not problem.has_rows:
+    if problem.kink:
+        return Kind.KINKED
+    if readings.is_fit(problem):
         return Kind.LEAST_SQUARES
-    is_quadratic = problem.objective.shape.degree is Degree.QUADRATIC
-    if is_quadratic and problem.is_convex and problem.constraints.nonlinear is None:
-        return Kind.QUADRATIC
-    return Kind.SMOOTH
+    return Kind.QUADRATIC if readings.is_quadratic_program(problem) else Kind.SMOOTH
 
 
 def plan_for(problem: Problem) -> Plan:
@@ -87,12 +83,12 @@ def _opening(problem: Problem, kind: Kind) -> tuple[str, str]:
         case Kind.WHOLE_NONLINEAR:
             return (
                 "The model is nonlinear, with whole numbers.",
-                "branch on the whole numbers, solving a continuous problem at each branch",
+                "try every combination if they are few, or else branch on the whole numbers",
             )
         case Kind.KINKED:
             return (
                 f"The model has a kink at {problem.kink}, where derivatives mislead.",
-                "rewrite the kinks as constraints if that is exact, or else follow with a direct search",
+                "rewrite the kinks as constraints if that is exact, or else descend and finish by direct search",
             )
         case Kind.EQUATIONS:
             return (
@@ -102,5 +98,6 @@ def _opening(problem: Problem, kind: Kind) -> tuple[str, str]:
         case Kind.LEAST_SQUARES:
             return "The objective is a sum of squares.", "fit it by the Levenberg-Marquardt method"
     if readings.is_large(problem):
-        return "The model is smooth, nonlinear and large.", "run a sparse interior-point method"
+        first = "a sparse interior-point method" if problem.has_rows else "L-BFGS-B, which keeps no matrix"
+        return "The model is smooth, nonlinear and large.", f"run {first}"
     return "The model is smooth and nonlinear.", "scale it and descend by quadratic steps (SLSQP)"

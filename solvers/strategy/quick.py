@@ -12,9 +12,9 @@ from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.methods.engines import scipy_common, scipy_slsqp
 from solvers.strategy.answer import behind
 from solvers.strategy.effort import cost
-from solvers.strategy.ladder import is_fit, ladder
+from solvers.strategy.ladder import ladder
 from solvers.strategy.local import descend, restore
-from solvers.strategy.readings import is_large
+from solvers.strategy.readings import is_fit, is_large
 from solvers.strategy.scaling import Scaled, units_at
 from solvers.strategy.watch import Watch, watched
 

@@ -12,7 +12,7 @@ from solvers.methods.linear.blocks import find_blocks
 _DENSE_VARIABLES = 150
 _DENSE_ENTRIES = 100_000
 _WATCHABLE_ROWS_AND_COLUMNS = 200
-LARGEST_ACTIVE_SET = 1000
+_LARGEST_ACTIVE_SET = 1000
 _TALL_RATIO = 4
 _FEWEST_ROWS_FOR_A_PATTERN = 20
 _MOST_LINKING = 0.2
@@ -37,6 +37,17 @@ def is_large(problem: Problem) -> bool:
 def is_watchable(problem: Problem) -> bool:
     """Whether a linear model is small enough to follow pivot by pivot."""
     return problem.size + len(problem.constraints) <= _WATCHABLE_ROWS_AND_COLUMNS
+
+
+def is_quadratic_program(problem: Problem) -> bool:
+    """Whether it is a convex one, of a size that an active-set method suits."""
+    is_quadratic = problem.objective.shape.degree is Degree.QUADRATIC and problem.is_convex
+    is_linear = problem.has_rows and problem.constraints.nonlinear is None
+    return is_quadratic and is_linear and problem.size <= _LARGEST_ACTIVE_SET
+
+
+def is_fit(problem: Problem) -> bool:
+    return problem.objective.squares is not None and not problem.has_rows
 
 
 def dimensions(problem: Problem) -> str:

@@ -26,7 +26,7 @@ from solvers.strategy.quick import quick_descent
 from solvers.strategy.readings import counted
 
 # A convex model repays a longer search with a proof.
-_MORE_IF_CONVEX = 10
+_MORE_IF_CONVEX = 5
 _MOST_FOR_PAIRS = 12
 _WALKS = 50
 

@@ -4,25 +4,19 @@ A poor step is bent along the valley before it is given up, as in geodesic accel
 Sethna, 2012); the curvature comes from the failed trial itself.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
-from solvers.core.arrays import Matrix, Vector, dense
 from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
-from solvers.methods.modern.kkt import System
-from solvers.methods.modern.matrices import cleaned, column_norms, rescaled
-
-Solver: TypeAlias = Callable[[Vector], Vector]
+from solvers.methods.modern.damped import damped_solver
+from solvers.methods.modern.matrices import cleaned, column_norms
 
 _LEAST_DAMPING = 1e-24
 _MOST_DAMPING = 1e30
-_LARGEST_SVD = 3e7
 _LARGEST_BEND = 0.5
 
 
@@ -49,7 +43,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         scale = np.maximum(0.7 * scale, column_norms(jacobian))
         slope = jacobian.T @ residuals
         held = ((x <= problem.lower) & (slope >= 0)) | ((x >= problem.upper) & (slope <= 0)) | (scale == 0)
-        damped = _damped_solver(jacobian, np.where(held, 0.0, 1 / scale))
+        damped = damped_solver(jacobian, np.where(held, 0.0, 1 / scale))
         growth, has_failed = 2.0, False
         while True:
             solve = damped(damping)
@@ -83,33 +77,6 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         if (moved <= options.tolerance * largest).all():
             return Ending("the steps have ceased to matter")
     return Ending("its limit on iterations was reached")
-
-
-def _damped_solver(jacobian: Matrix, unit: Vector) -> Callable[[float], Solver]:
-    """For a damping d, the map from r to the step p that minimizes `|r + J p|^2 + d |p / unit|^2`."""
-    rows, size = jacobian.shape
-    scaled = rescaled(jacobian, None, unit)
-    if rows * size * min(rows, size) <= _LARGEST_SVD:
-        left, singular, right = np.linalg.svd(dense(scaled), full_matrices=False)
-        singular[singular < 1e-15 * singular.max(initial=0.0)] = 0.0
-        return lambda damping: lambda r: -unit * ((singular / (singular**2 + damping) * (r @ left)) @ right)
-    # The normal equations are smaller, unless a residual that holds most variables fills them.
-    is_wide = not isinstance(scaled, np.ndarray) and np.diff(scaled.indptr).max() ** 2 > 100 * scaled.nnz
-    normal = None if is_wide else scaled.T @ scaled
-
-    def solver(damping: float) -> Solver:
-        above = np.full(size, max(damping, 1e-14))
-        if normal is None:
-            system = System(None, scaled, above, 1.0)
-        else:
-            system = System(normal, np.empty((0, size)), above, 0.0)
-        if not system.is_solvable:
-            return lambda r: np.full(size, np.nan)
-        if normal is None:
-            return lambda r: unit * system.solve(np.zeros(size), -r)[0]
-        return lambda r: unit * system.solve(-(scaled.T @ r), np.empty(0))[0]
-
-    return solver
 
 
 def _obstacle(problem: Problem) -> str:

@@ -7,6 +7,7 @@ from solvers.core.problem import Problem
 
 # A box this much wider than the values in it was only meant to keep the variable finite.
 _LOOSE = 1e3
+_MANY = 20
 
 
 class Region:
@@ -39,6 +40,10 @@ class Region:
             random.random(column) < 0.8, random.uniform(-0.5, 1.2, column), random.uniform(1.2, 3, column)
         )
         shifted = self._centre + reach * self._typical * random.standard_normal(shape)
+        if shape[1] > _MANY:
+            # Many variables are mostly a chain or a field, which scattering only tears: try it level too.
+            level = reach * np.median(self._typical) * random.standard_normal(column)
+            shifted = np.where(random.random(column) < 0.7, level, shifted)
         # Each variable at a magnitude of its own, mostly keeping its sign: rates, widths and the like.
         signs = np.where(self._centre < 0, -1, 1) * np.where(random.random(shape) < 0.85, 1, -1)
         decades = random.uniform(0.3, 2.5, column) * random.standard_normal(shape)
