@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def call(function: Callable[..., Any], x: Vector, *args: Any) -> Any:
     """NaN where the function has no value. It gets a copy of `x`, which it is free to change."""
     try:
         return function(x.copy(), *args)
-    except ArithmeticError:
+    except (OverflowError, FloatingPointError, ZeroDivisionError):
         return math.nan
     except Exception as error:
         if type(error) is ValueError and _OUTSIDE_DOMAIN.match(str(error)):
@@ -92,6 +93,12 @@ class PythonObjective:
             self._gradient if jac is True or callable(jac) else None,
             self._hessian if callable(hess) or callable(hessp) else None,
         )
+
+    def raise_division_by_zero(self, x: Vector) -> None:
+        """For a function that had no value anywhere, where dividing by zero is a bug and not a pole."""
+        self.values += 1
+        with suppress(OverflowError, FloatingPointError, ValueError), np.errstate(all="ignore"):
+            self._fun(x.copy(), *self._args)
 
     def _value(self, x: Vector) -> float:
         self.values += 1

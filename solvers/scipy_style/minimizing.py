@@ -70,6 +70,8 @@ def minimize(
         own = _own_options(chosen, options, tol)
         run = begin(problem, chosen.name, seed=options.get("seed", 0), options=own, limits=limits)
         _drive(run, callback)
+        if run.best.value == math.inf and objective.values < run.meter.max_evaluations:
+            objective.raise_division_by_zero(run.best.x)
         return _result(run, objective)
     except Escape as escape:
         error = escape.error

@@ -14,6 +14,9 @@ from solvers.methods.direct.space import Space
 from solvers.methods.local.scales import ROUNDING
 from solvers.methods.local.supervision import patience_option, too_many_for_a_matrix
 
+# The sine of the angle below which a direction has fallen into the space of the others.
+_FLAT = 1e-4
+
 
 @dataclass(frozen=True)
 class Options(PassOptions):
@@ -39,12 +42,23 @@ def walk(begin: Pass, options: Options) -> Walk:
         yield x, value, "new conjugate direction"
         # The report drops the first direction. Dropping, of those not yet conjugate, the one that gained most
         # keeps the set from collapsing into fewer dimensions, and still ends a quadratic in n cycles.
-        conjugate %= len(x)
         dropped = int(np.argmax(gains[: len(x) - conjugate]))
         if gains[dropped] > 0:
             del directions[dropped]
             directions.append(direction)
-        conjugate += 1
+        conjugate = (conjugate + 1) % len(x)
+        if not conjugate:
+            directions = _spread(directions, begin.steps)
+
+
+def _spread(directions: list[Vector], scales: Vector) -> list[Vector]:
+    """Away from a quadratic the directions drift together; if they have, they are made orthogonal again."""
+    scaled = np.array(directions[::-1]) / scales
+    lengths = np.linalg.norm(scaled, axis=1)[:, None]
+    turned, triangle = np.linalg.qr((scaled / lengths).T)
+    if np.abs(triangle.diagonal()).min() > _FLAT:
+        return directions
+    return list(turned.T * lengths * scales)[::-1]
 
 
 def _minimize_along(

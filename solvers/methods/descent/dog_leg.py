@@ -13,7 +13,6 @@ import numpy as np
 
 from solvers.core.arrays import Dense, Mask, Vector
 from solvers.core.method import Family, Method, Takes
-from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
 from solvers.methods.descent.advance import allowed_direction
@@ -22,6 +21,7 @@ from solvers.methods.descent.terrain import Site, Terrain
 from solvers.methods.local.scales import ROUNDING
 from solvers.methods.local.supervision import (
     patience_option,
+    step_option,
     supervise,
     tolerance_option,
     too_many_for_a_matrix,
@@ -34,7 +34,7 @@ _WALL = 1e3
 
 @dataclass(frozen=True)
 class Options:
-    step: float = option(0.5, "the first bound on the step, as a fraction of each variable's size", above=0)
+    step: float = step_option(0.5)
     tolerance: float = tolerance_option(1e-10)
     patience: int = patience_option(3000)
 

@@ -13,6 +13,7 @@ from solvers.methods.descent.advance import DescentOptions, advance, allowed_dir
 from solvers.methods.descent.descend import NO_VALUE, held_count, without
 from solvers.methods.descent.modified_hessian import Curvature, Modifier
 from solvers.methods.descent.terrain import Site, Terrain
+from solvers.methods.descent.truncated_newton import truncated_direction
 from solvers.methods.local.scales import ROUNDING
 from solvers.methods.local.supervision import patience_option, supervise
 
@@ -42,7 +43,7 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
         before, model = here, _Model(terrain, here, modifier)
         direction = allowed_direction(terrain, here, model.direction)
         reach = float((np.abs(direction) / terrain.sizes(here.point.x)).max())
-        is_convex = model.curvature.flattest is None
+        is_convex = model.flattest is None
         is_last = _is_spent(terrain, here, direction)
         if is_last:
             # The line search could not tell a gain from rounding, but the step still sharpens the point.
@@ -64,8 +65,8 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
         if not is_last or model.held is not before.held:
             here = _steepest(terrain, stalled, options)
         if not terrain.is_progress(stalled.point, here.point):
-            if model.curvature.flattest is not None:
-                here, action = _probe(terrain, here, model.curvature.flattest()), "negative curvature"
+            if model.flattest is not None:
+                here, action = _probe(terrain, here, model.flattest()), "negative curvature"
             elif np.abs(direction).max() > _SLOW * np.abs(last_move).max() > 0:
                 here, action = _probe(terrain, here, last_move), "pass an inflection"
         if not terrain.is_progress(stalled.point, here.point):
@@ -75,24 +76,28 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
 
 
 class _Model:
-    """The quadratic model at one site. `curvature` covers the variables that the gradient leaves free."""
+    """The quadratic model at one site. `flattest` covers the variables that the gradient leaves free."""
 
     def __init__(self, terrain: Terrain, here: Site, modifier: Modifier) -> None:
         self._hessian, self._modifier = terrain.problem.hessian(here.point.x), modifier
-        self._downhill, self.held = -here.gradient, here.held
+        self._terrain, self._here, self.held = terrain, here, here.held
         sizes = terrain.sizes(here.point.x)
         # A variable without curvature is sent about as far as its own size.
         falls = np.abs(here.gradient) * sizes
         self._fallback = np.where(falls > 0, falls, falls.max() or abs(here.point.value) or 1.0) / sizes**2
-        self.curvature = self._factor(here.held)
+        is_known = np.isfinite(self._hessian.diagonal()).any()
+        self._curvature = self._factor(here.held) if is_known else None
+        self.flattest = self._curvature.flattest if self._curvature else None
 
     def direction(self, held: Mask | None) -> Vector:
-        curvature = self.curvature if held is self.held else self._factor(held)
         self.held = held
-        return curvature.solve(self._downhill)
+        if self._curvature is None:
+            return truncated_direction(self._terrain, self._here, held, self._fallback)
+        curvature = self._curvature if held is self._here.held else self._factor(held)
+        return curvature.solve(-self._here.gradient)
 
     def _factor(self, held: Mask | None) -> Curvature:
-        free = np.ones(len(self._downhill), dtype=bool) if held is None else ~held
+        free = np.ones(len(self._fallback), dtype=bool) if held is None else ~held
         return self._modifier.factor(self._hessian, free, self._fallback)
 
 

@@ -12,12 +12,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from solvers.core.arrays import Vector
-from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
 from solvers.methods.direct.space import Space
 from solvers.methods.local.scales import ROUNDING, survey
-from solvers.methods.local.supervision import patience_option, supervise, tolerance_option
+from solvers.methods.local.supervision import patience_option, step_option, supervise, tolerance_option
 
 _ITERATIONS_A_VARIABLE = 200
 # A pass that ends within this many tolerances of its start has confirmed the one before.
@@ -26,7 +25,7 @@ _SAME_PLACE = 1e3
 
 @dataclass(frozen=True)
 class PassOptions:
-    step: float = option(0.5, "the first step, as a fraction of each variable's size", above=0)
+    step: float = step_option(0.5)
     tolerance: float = tolerance_option(1e-9)
     patience: int = patience_option(5000)
 

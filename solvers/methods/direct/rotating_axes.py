@@ -8,7 +8,7 @@ from solvers.core.arrays import Dense, Vector
 from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.methods.direct.passes import Pass, PassOptions, Walk, in_passes
-from solvers.methods.local.supervision import too_many_for_a_matrix
+from solvers.methods.local.supervision import step_option, too_many_for_a_matrix
 
 # An axis that has failed down to this fraction of the advance no longer holds up the rotation.
 _IDLE = 1e-4
@@ -16,6 +16,7 @@ _IDLE = 1e-4
 
 @dataclass(frozen=True)
 class Options(PassOptions):
+    step: float = step_option(0.1)
     expansion: float = option(3.0, "alpha: a step that succeeds is lengthened by this factor", above=1)
     contraction: float = option(0.5, "beta: a step that fails is reversed and cut to this", above=0, below=1)
 

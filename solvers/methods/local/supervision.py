@@ -1,4 +1,4 @@
-"""Ends a search that would not end by converging."""
+"""The options and limits that all these searches have, and the end of one that does not converge."""
 
 from contextlib import closing
 
@@ -13,6 +13,10 @@ from solvers.core.progress import Ending, Search, Start
 _FAR = 1e20
 _DEEP = -1e250
 _MOST_DENSE_VARIABLES = 3000
+
+
+def step_option(default: float) -> float:
+    return option(default, "the first step, as a fraction of each variable's size", above=0)
 
 
 def tolerance_option(default: float) -> float:

@@ -118,6 +118,14 @@ def test_success_at_a_kink_means_the_minimum(name):
     assert result.success or name not in ("auto", "TWO-STAGE", "ALSIM")
 
 
+def test_dividing_by_zero_is_a_pole_at_one_point_and_an_error_at_all():
+    assert minimize(lambda x: x[0] ** 2 + 1 / float(x[0]) ** 2, [0], "VA09A").fun == pytest.approx(2)
+    with pytest.raises(ZeroDivisionError):
+        minimize(lambda x: float(x[0]) / 0, [1], "VA09A")
+    nowhere = minimize(lambda x: math.nan, [1], "VA09A")
+    assert (nowhere.success, nowhere.verdict) == (False, "not_found")
+
+
 def test_a_saddle_and_an_endless_fall_are_no_success():
     saddle = minimize(lambda x: x[0] * x[1] + (x @ x) ** 2, [0, 0], "VA09A")
     assert (saddle.success, saddle.status, saddle.verdict) == (False, 2, "feasible")

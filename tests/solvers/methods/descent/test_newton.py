@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -59,6 +60,13 @@ def test_passes_an_inflection(start):
         lambda x: np.diag(24 * x + 36 * x**2),
     )
     assert finished("MINIM", problem_of(function, [start])).best.x == pytest.approx([-1])
+
+
+def test_a_hessian_too_large_to_form_is_replaced_by_differences_of_the_gradient():
+    function = replace(chain(wells=0.1), hessian=lambda x: diags_array(np.full(len(x), np.nan)).tocsr())
+    run = finished("MINIM", problem_of(function, np.linspace(0.2, 3, 500)))
+    assert run.best.x == pytest.approx(np.ones(500))
+    assert run.iterations < 20
 
 
 def test_a_hessian_without_values_does_not_stop_it():
