@@ -48,6 +48,10 @@ class ScoopApp(App[None]):
         self.source = event.session
         self.switch_screen(ConversingScreen(event.session))
 
+    def get_key_display(self, binding: Binding) -> str:
+        shown = super().get_key_display(binding)
+        return shown.upper() if binding.key.startswith(("f", "ctrl+")) else shown
+
     def get_system_commands(self, screen: Screen[Any]) -> Iterator[SystemCommand]:
         if isinstance(screen, ViewingScreen):
             yield from screen.palette()

@@ -22,8 +22,9 @@ from scoop_tui.widgets.latest import Latest
 from scoop_tui.widgets.prompt import Dropdown, Entered, Prompt
 from scoop_tui.widgets.status import StatusLine
 from sessions.commands import COMMANDS
-from sessions.events import Edit, Event, Message, Prefill, Preview, Quit, State, Tone
+from sessions.events import Activity, Edit, Event, Message, Prefill, Preview, Quit, State, Tone
 from sessions.session import Session
+from sessions.wording import one_line
 
 
 class ConversingScreen(ViewingScreen[Session]):
@@ -61,7 +62,7 @@ class ConversingScreen(ViewingScreen[Session]):
         self.status = StatusLine()
         self._previewer: Latest[tuple[str, Preview]] = Latest(self._show_preview)
         self._preview = Preview()
-        self._previewed = ""
+        self._previewed = self._waiting = ""
         self._save_line = time.strftime("/save session-%Y%m%d-%H%M.jsonl")
 
     def compose(self) -> ComposeResult:
@@ -88,6 +89,8 @@ class ConversingScreen(ViewingScreen[Session]):
                     self.app.push_screen(Editor(event, complaint, self.source.preview), self._apply_edit)
                 case Quit():
                     self.app.exit()
+        if self.state.activity is not Activity.BUSY:
+            self._waiting = ""
         if can_pause(before) != can_pause(self.state):
             self.refresh_bindings()
         suggestion = self.state.question.suggestion if self.state.question else ""
@@ -109,6 +112,8 @@ class ConversingScreen(ViewingScreen[Session]):
 
     def _tip(self) -> Content:
         board = self.board
+        if self._waiting:
+            return Content(f"> {self._waiting}")
         if board.comparison.has_focus:
             return Content("↑↓ choose a row · Enter carries on from it")
         if board.comparison.display:
@@ -120,6 +125,7 @@ class ConversingScreen(ViewingScreen[Session]):
     def on_entered(self, event: Entered) -> None:
         if event.line.startswith("/save "):
             self._save_line = event.line
+        self._waiting = one_line(event.line) or self._waiting
         self.action_enter(event.line)
         self.prompt.focus()
 

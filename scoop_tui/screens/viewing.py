@@ -97,7 +97,7 @@ class ViewingScreen(Screen[None], Generic[Source]):
     def action_choose_axes(self) -> None:
         names = self.state.variables
         if len(names) < 2:
-            self.notify("A path needs a model with two variables or more.")
+            self.board.show("path")
             return
 
         def choose_second(across: str | None) -> None:

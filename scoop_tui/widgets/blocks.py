@@ -95,9 +95,13 @@ def side_by_side(tables: Iterable[Table], width: int) -> list[Content]:
     return [line for index, shelf in enumerate(shelves) for line in [Content()] * (index > 0) + shelf]
 
 
+def figure_columns(table: Table) -> list[bool]:
+    return [all(_FIGURE.fullmatch(row[at]) for row in table.rows) for at in range(len(table.headers))]
+
+
 def table_lines(table: Table, width: int) -> list[Content]:
     columns = list(zip(table.headers, *table.rows, strict=True))
-    is_figure = [all(_FIGURE.fullmatch(cell) for cell in column[1:]) for column in columns]
+    is_figure = figure_columns(table)
     widths = _shares([max(1, *map(cell_len, column)) for column in columns], is_figure, width)
     lines = wrapped(table.title, width, "bold") if table.title else []
     lines += [Content.styled(line, f"underline {MUTED}") for line in _row(table.headers, widths, is_figure)]

@@ -108,7 +108,6 @@ class Board(Container):
         self.tradeoff.solved = solved
         self.tabs.empty |= {"result", "tradeoff"}
         if solved:
-            self.tabs.is_zoomed = False
             self.tabs.empty.discard("result")
             if self.tradeoff.subject():
                 self.tabs.choose("tradeoff")
@@ -116,7 +115,7 @@ class Board(Container):
         self._arrange_panels()
 
     def _keep_tables_in_view(self) -> None:
-        if self.result.solved and not self.conversation.shows_whole_result:
+        if self.conversation.hides_tables and not (self.tabs.is_zoomed and self.tabs.current in PLOTS):
             self.show("result")
 
     def _fit_to_screen(self) -> None:

@@ -3,6 +3,7 @@
 from rich.text import Text
 from textual.widgets import DataTable
 
+from scoop_tui.widgets.blocks import figure_columns
 from scoop_tui.widgets.colours import MethodColours
 from scoop_tui.widgets.prompt import Entered
 from sessions.events import Table
@@ -21,9 +22,14 @@ class ComparisonTable(DataTable[Text]):
         self.table = table
         self.clear(columns=True)
         self.add_columns(*map(Text, ("", *table.headers)))
+        is_figure = figure_columns(table)[1:]
         for method, *cells in table.rows:
             colour = self._colours.colour(method, self.app.current_theme.dark)
-            self.add_row(Text(self._colours.marker(method), colour), Text(method, colour), *map(Text, cells))
+            self.add_row(
+                Text(self._colours.marker(method), colour),
+                Text(method, colour),
+                *map(_cell, cells, is_figure),
+            )
         methods = [row[0] for row in table.rows]
         if chosen in methods and self.has_focus:
             self.move_cursor(row=methods.index(chosen))
@@ -33,3 +39,7 @@ class ComparisonTable(DataTable[Text]):
 
     def _method_at(self, row: int) -> str:
         return self.table.rows[row][0] if self.table and row < len(self.table.rows) else ""
+
+
+def _cell(text: str, is_figure: bool) -> Text:
+    return Text(text, justify="right" if is_figure else "left")

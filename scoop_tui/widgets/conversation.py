@@ -34,8 +34,9 @@ class Conversation(Sheet):
         self.redraw()
 
     @property
-    def shows_whole_result(self) -> bool:
-        return self.scroll_offset.y <= self._result_start
+    def hides_tables(self) -> bool:
+        """Whether the tables of a verdict that has just come have scrolled out of view."""
+        return self._verdict_start is not None and self.scroll_offset.y > self._result_start
 
     def lay_out(self, width: int) -> list[Content]:
         lines: list[Content] = []

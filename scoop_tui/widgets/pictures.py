@@ -65,7 +65,7 @@ class Picture(Widget):
 
             self.plot = Plot(self._colours)
             self.mount(self.plot)
-        elif self.plot.size and (wanted := (subject, self.plot.size, self.app.theme)) != self._drawn:
+        elif self.plot.is_mounted and (wanted := (subject, self.plot.size, self.app.theme)) != self._drawn:
             is_fast = iterations - self._drawn_iterations > _FULL_SPEED_ITERATIONS
             if time.monotonic() - self._drawn_at >= (_FULL_SPEED_REST if is_fast else _PACED_REST):
                 self._drawn, self._drawn_at, self._drawn_iterations = wanted, time.monotonic(), iterations
@@ -80,10 +80,10 @@ class Picture(Widget):
     def explain(self, title: str, curves: Iterable[Curve] = (), *keys: str) -> None:
         dark, colours = self.app.current_theme.dark, self._colours
         methods = [
-            Content.styled(f"{colours.marker(method)} {method}", colours.colour(method, dark))
+            Content.styled(f"{colours.marker(method)}{method}", colours.colour(method, dark))
             for method in dict.fromkeys(curve.method for curve in curves)
         ]
-        self._set_legend(Content("  ").join([Content(title), *methods, *map(Content, keys)]))
+        self._set_legend(Content("  ").join([Content.styled(title, MUTED), *map(Content, keys), *methods]))
         if self.plot:
             self.plot.visible = True
 
@@ -99,7 +99,7 @@ class ConvergencePicture(Picture):
         found = self._view.convergence()
         if any(curve.x for curve in found.curves):
             plot.draw_convergence(found)
-            switch = ["┃ switch"] * bool(found.switches)
+            switch = ["┃switch"] * bool(found.switches)
             self.explain(f"{found.y_label} by {found.x_label}", found.curves, *switch)
         else:
             self.say("There is no progress to draw yet.")
@@ -139,8 +139,8 @@ class PathPicture(Picture):
         self.landscape, backdrop = survey
         self.plot.draw_path(*survey)
         axes = f"→ {one_line(self.landscape.x_name, 20)}  ↑ {one_line(self.landscape.y_name, 20)}"
-        shade = [f"{backdrop.shade} {backdrop.meaning}"] * bool(backdrop.shaded.size)
-        self.explain(axes, self.landscape.path, "★ best", *shade)
+        shade = [f"{backdrop.shade}{backdrop.meaning}"] * bool(backdrop.shaded.size)
+        self.explain(axes, self.landscape.path, "★best", *shade)
 
 
 class TradeoffPicture(Picture):

@@ -14,7 +14,7 @@ _SIGNS = {
     Standing.OPEN: ("●", "$text-accent", "bold"),
     Standing.AHEAD: ("○", MUTED, MUTED),
 }
-_LEAST_COLUMN = 28
+_ROUTE_ROWS = 6
 _MOST_RESULT_ROWS = 2000
 
 
@@ -28,11 +28,12 @@ class RoutePanel(Sheet):
 
     def lay_out(self, width: int) -> list[Content]:
         lines = [_step_line(step) for step in self.steps]
-        if width < 2 * _LEAST_COLUMN:
-            return [line.truncate(width, ellipsis=True) for line in lines]
-        half, column = (len(lines) + 1) // 2, width // 2
-        cells = [line.truncate(column - 1, ellipsis=True).truncate(column, pad=True) for line in lines]
-        return [left + right for left, right in zip_longest(cells[:half], cells[half:], fillvalue=Content())]
+        rows = max(_ROUTE_ROWS, (len(lines) + 1) // 2)
+        column = max((line.cell_length for line in lines[:rows]), default=0) + 2
+        return [
+            (left.truncate(column, pad=True) + right).truncate(width, ellipsis=True)
+            for left, right in zip_longest(lines[:rows], lines[rows:], fillvalue=Content())
+        ]
 
 
 def _step_line(step: RouteStep) -> Content:
