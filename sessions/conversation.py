@@ -1,6 +1,5 @@
 """Hands each line to whatever it is meant for, and asks the next question."""
 
-import os
 from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,31 +10,30 @@ from sessions import commands, editing
 from sessions.attempt import Attempt
 from sessions.desk import Desk, Interrupted
 from sessions.driver import Driver
+from sessions.entrance import Entrance, as_a_way_in
 from sessions.events import Echo, Prefill, Preview, Question, Tone
-from sessions.examples import find_example
 from sessions.explaining import Explaining, method_help
 from sessions.interview import Interview, yes_or_no
 from sessions.modelling import Modelling
 from sessions.previewing import preview
-from sessions.reading import Recording, is_session, read_recording
-from sessions.recent import recent_sessions
+from sessions.reading import Recording
 from sessions.records import Record
 from sessions.remedies import Remedies
 from sessions.restoring import restore
 from sessions.revising import Reviser
-from sessions.saving import Saving, typed_path
+from sessions.saving import Saving
 from sessions.second_objective import SecondObjective
 from sessions.steering import Steering
 from sessions.voice import Voice
 from sessions.wording import abridged, printable
 from solvers import catalogue
 from solvers.core.errors import InputError
-from solvers.core.options import Option, plain_name
+from solvers.core.options import plain_name
 from solvers.model.loading import parse
 from solvers.model.statements import is_unfinished
 
-_NTH = Option("The session's number", 1, "", at_least=1, at_most=1000)
 _BARE_WORDS = {command.name for command in commands.COMMANDS if not command.needs_argument} - {"help"}
+_HARMLESS = ("add", "drop", "start", "edit", "back", "set")
 _MENDED_IN_PLACE = ("", "add", "start", "open", "set")
 
 
@@ -51,12 +49,13 @@ class Conversation:
         self._remedies = Remedies(desk, self._reviser)
         self._second_objective = SecondObjective(desk, self._reviser)
         steering = self._steering = Steering(desk, driver, self._interview)
-        modelling = self._modelling = Modelling(desk, driver, self._reviser)
-        explaining, self._saving = Explaining(desk, driver), Saving(desk, driver)
+        modelling = Modelling(desk, driver, self._reviser)
+        entrance = self._entrance = Entrance(voice, modelling, self._carry_on)
+        explaining, saving = Explaining(desk, driver), Saving(desk, driver)
         self._handlers: dict[str, Callable[[str], None]] = {
-            "open": lambda name: self._open(typed_path(name)),
-            "example": lambda name: self._open(find_example(name)) if name else modelling.list_examples(),
-            "resume": self._resume,
+            "open": entrance.open,
+            "example": entrance.example,
+            "resume": entrance.resume,
             "new": modelling.new,
             "back": modelling.back,
             "model": modelling.show,
@@ -74,10 +73,10 @@ class Conversation:
             "compare": steering.compare,
             "sensitivity": steering.sensitivity,
             "why": explaining.why,
-            "save": self._saving.save,
-            "export": self._saving.export,
+            "save": saving.save,
+            "export": saving.export,
             "help": explaining.help,
-            "quit": self._quit,
+            "quit": lambda _: None,
         }
 
     @property
@@ -89,10 +88,8 @@ class Conversation:
         """Whether the file, if any, could be opened."""
         errors = self._voice.errors
         with self._guarded():
-            if isinstance(file, Recording):
-                self._carry_on(file)
-            elif file is not None:
-                self._open(file)
+            if file is not None:
+                self._entrance.enter(file)
         self._prompt(ask=file is not None)
         if self._desk.interactive:
             _warm_up()
@@ -138,7 +135,7 @@ class Conversation:
             self._give_up_waiting()
         text = self._with_slash(text, question) if text else self._meaning_of_enter(question)
         name, argument = commands.split(text) or ("", text)
-        if desk.draft.source is not None and name != "quit":
+        if name != "quit" and (desk.draft.source is not None or commands.is_work(text)):
             self._voice.journal.keep()
         self._voice.journal.add({"type": "line", "text": text, "question": question.id if question else None})
         if not text:
@@ -155,7 +152,7 @@ class Conversation:
             else:
                 self._answer_in_full()
         is_mendable = name in _MENDED_IN_PLACE and not yes_or_no(text) and "\n" not in text
-        if self._voice.errors > errors and desk.interactive and is_mendable:
+        if self._voice.errors > errors and desk.interactive and desk.is_trusted and is_mendable:
             desk.board.post(Prefill(printable(text)))
         self._prompt()
 
@@ -178,9 +175,7 @@ class Conversation:
             self._voice.say("Stopped before it was done.", Tone.ERROR)
         except Exception as error:
             cause = f"{type(error).__name__}: {error}"
-            self._voice.say(
-                f"That failed unexpectedly ({cause}). Your model and answers are kept.", Tone.ERROR
-            )
+            self._voice.say(f"That failed unexpectedly ({cause}). Nothing entered is lost.", Tone.ERROR)
 
     def _meaning_of_enter(self, question: Question | None) -> str:
         """Nothing once a run is going or over, so that a few more presses leave the answer in view."""
@@ -192,10 +187,9 @@ class Conversation:
 
     def _with_slash(self, text: str, question: Question | None) -> str:
         """A lone word such as `back` is that command, unless it could be an answer."""
-        word = "quit" if text.casefold() == "exit" else text.casefold()
-        if word not in _BARE_WORDS or self._held or not self._desk.may_read_files:
-            return text
-        board = self._desk.board
+        board, word = self._desk.board, "quit" if text.casefold() == "exit" else text.casefold()
+        if self._held or word not in _BARE_WORDS:
+            return as_a_way_in(text) if self._desk.model is None and not self._held else text
         names = (*board.state.variables, *(one.text for one in board.vocabulary.statements))
         return text if text in names or (question and word in question.choices) else f"/{word}"
 
@@ -215,6 +209,9 @@ class Conversation:
         self._answer(text)
 
     def _obey(self, command: commands.Command, argument: str) -> None:
+        if not self._desk.is_trusted and command.name not in _HARMLESS:
+            self._voice.say("That was never carried out. Type it again if you want it.", Tone.NOTE)
+            return
         if command.needs_argument and not argument:
             raise InputError(f"Type {command.usage}. It will {command.help[0].lower()}{command.help[1:]}.")
         if argument and not command.argument:
@@ -222,12 +219,13 @@ class Conversation:
         if command.name not in ("help", "why", "model", "methods"):
             self._pass_by()
         self._handlers[command.name](argument)
+        self.has_quit = command.name == "quit"
 
     def _answer(self, text: str) -> None:
         desk = self._desk
         if editing.plain(text) in ("?", "help"):
             self._voice.say(desk.board.help)
-        elif editing.is_comment(text) or self._answers_aside(text) or self._is_a_way_in(text):
+        elif editing.is_comment(text) or self._answers_aside(text):
             return
         elif self._second_objective.is_in(text):
             self._second_objective.take(text)
@@ -239,9 +237,7 @@ class Conversation:
         elif yes_or_no(text):
             self._voice.say("No question is open.", Tone.NOTE)
         else:
-            raise InputError(
-                "No question is open. Type a constraint to add it, or a command; /help lists them."
-            )
+            raise InputError("No question is open. Type a constraint to add it, or /help.")
 
     def _answers_aside(self, text: str) -> bool:
         desk, aside = self._desk, self._desk.aside
@@ -253,55 +249,27 @@ class Conversation:
         desk.aside = None if desk.aside is aside else desk.aside
         return True
 
-    def _is_a_way_in(self, text: str) -> bool:
-        """The first question also takes a file's name, and the commands that it offers without a slash."""
-        is_statement = editing.is_statement(text) and not os.path.isfile(text)
-        if is_statement or self._desk.model is not None or not self._desk.may_read_files:
-            return False
-        name, argument = commands.split(f"/{text}") or ("", "")
-        if name in ("open", "example", "resume"):
-            self._obey(commands.find(name), argument)
-        elif typed_path(text).suffix.lower() in (".scoop", ".mps", ".qps", ".lp", ".gz", ".jsonl"):
-            self._open(typed_path(text))
-        else:
-            return False
-        return True
-
     def _pass_by(self) -> None:
         aside, self._desk.aside = self._desk.aside, None
         if aside is not None:
             aside.pass_by()
-
-    def _open(self, path: Path) -> None:
-        if is_session(path):
-            self._carry_on(read_recording(path))
-        else:
-            self._modelling.open(path)
-
-    def _resume(self, argument: str) -> None:
-        place = int(_NTH.convert(argument or 1))
-        others = [one for one in recent_sessions(place + 1) if one.path != self._voice.journal.path]
-        if len(others) < place:
-            raise InputError(
-                f"There {'is no earlier session' if not others else 'are not that many sessions'}."
-            )
-        self._open(others[place - 1].path)
 
     def _carry_on(self, recording: Recording) -> None:
         desk = self._desk
         lines_left = restore(recording, desk, self._driver)
         if (attempt := self._driver.attempt) and attempt.result:
             self._remedies.offer(attempt.model, attempt.result)
-        desk.may_read_files = False
+        desk.is_trusted = False
         try:
             for line in lines_left:
                 self._prompt(ask=False)
                 self.take(line)
+            # Nothing of theirs may wait for the moment when files can be read again.
+            self._give_up_waiting()
+            if desk.aside and desk.aside.question.id == "another":
+                self._pass_by()
         finally:
-            desk.may_read_files = True
-
-    def _quit(self, _: str) -> None:
-        self.has_quit = True
+            desk.is_trusted = True
 
     def _follow_up(self, attempt: Attempt) -> None:
         if attempt.result is not None:

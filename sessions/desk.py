@@ -49,7 +49,8 @@ class Desk:
         self.aside: Aside | None = None
         self.folder: Path | None = None
         """Where the model's tables are looked for; None for the current folder."""
-        self.may_read_files = True
+        self.is_trusted = True
+        """False while the lines come from a session file, which may be anyone's."""
         self.is_stop_wanted = False
         """Set from the caller's thread."""
         self.is_remembered = False

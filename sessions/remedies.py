@@ -33,9 +33,9 @@ class Remedies:
             self._question_signs(model, result.get("direction") or {})
 
     def _offer_goals(self, model: Model, conflict: list[str]) -> None:
-        names = (
-            [one.name or one.tidy for one in _softenable(model, conflict)] if model.statements else conflict
-        )
+        rows = set(model.problem.constraints.names)
+        names = [one.name or one.tidy for one in _softenable(model, conflict)]
+        names = names if model.statements else [name for name in conflict if name in rows]
         if not names:
             return
 

@@ -28,11 +28,10 @@ from solvers.model.model import Model
 
 # A run that took less is taken again, which brings back the method's own state too.
 _SECONDS_TO_TAKE_AGAIN = 3.0
-_HARMLESS = ("add", "drop", "start", "edit", "set")
 
 
 def restore(recording: Recording, desk: Desk, driver: Driver) -> list[str]:
-    """Returns the lines that were entered but never dealt with, so far as they are harmless."""
+    """Returns the lines that were entered but never dealt with."""
     recollection, voice = Recollection(), desk.voice
     for record in recording.records:
         recollection.take(record)
@@ -48,7 +47,7 @@ def restore(recording: Recording, desk: Desk, driver: Driver) -> list[str]:
         _restore_runs(recollection, desk, driver)
     except InputError as error:
         voice.say(f"Part of the session cannot be carried on: {error}", Tone.WARNING)
-    return [line for line in recollection.lines_left if (commands.split(line) or ("add",))[0] in _HARMLESS]
+    return [line for line in recollection.lines_left if commands.split(line) != ("quit", "")]
 
 
 def _show(recording: Recording, desk: Desk) -> None:

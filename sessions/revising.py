@@ -86,7 +86,7 @@ class Reviser:
     def _built(self, source: Source) -> tuple[Source, Model | None]:
         desk = self._desk
         check = desk.busy("building the model")
-        if desk.may_read_files:
+        if desk.is_trusted:
             source = with_tables(source, desk.folder)
         if source.tables:
             named = table_paths(source.text)

@@ -10,11 +10,12 @@ from pathlib import Path
 from sessions import exports
 from sessions.desk import Aside, Desk
 from sessions.driver import Driver
-from sessions.events import Question, Tone
+from sessions.events import Message, Question, Tone
 from sessions.exports.material import PLAIN_TABLE, Material, Writer, text_writer
 from sessions.interview import yes_or_no
 from sessions.journal import SUFFIX
-from sessions.wording import one_line
+from sessions.records import encode, record_of
+from sessions.wording import one_line, printable
 from solvers.core.errors import InputError
 
 _OVERWRITE_HELP = "Yes replaces the file, and what it held is lost. No leaves it as it is."
@@ -96,9 +97,12 @@ class Saving:
         def finish(target: Path) -> None:
             if attempt := self._driver.active:
                 attempt.mark("progress")
-            write_atomically(target, lambda file: file.write(self._desk.voice.journal.content()))
+            # The file holds this too, or its last line would look as if it had never been carried out.
+            saved = Message(printable(f"Saved the session as {target}."), Tone.NOTE)
+            content = self._desk.voice.journal.content() + encode(record_of(saved))
+            write_atomically(target, lambda file: file.write(content))
             self._saved.add(os.path.realpath(target))
-            self._say(f"Saved the session as {target}.", Tone.NOTE)
+            self._desk.voice.show(saved)
 
         if os.path.realpath(path) in self._saved:
             finish(path)

@@ -232,7 +232,7 @@ def changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> Table:
     pairs += [(name, *(_settled(result["x"].get(name)) for result in (before, after))) for name in names]
     changed = [pair for pair in pairs if pair[1] != pair[2]]
     title = "What changed" if changed else "The answer has not changed"
-    return table(title, ("", "before", "now"), changed or pairs[1:2], ROWS_SHOWN)
+    return table(title, ("", "before", "now"), changed or pairs[:2], ROWS_SHOWN)
 
 
 def _settled(value: float | None) -> str:

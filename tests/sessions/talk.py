@@ -13,7 +13,7 @@ DEADLINE = 90
 WILDE = "/example wilde"
 PLAN = "maximize profit: 3x + 5y\nlabour: 3x + 2y <= 18\nplant: x <= 4\n2y <= 12\nx, y >= 0"
 CONFLICT = "minimize cost: 5x + 4y\ndemand: x + y >= 10\nroom: x + 2y <= 8\nx, y >= 0"
-# Steepest descent needs a vast number of iterates for this valley.
+# A pattern search needs a vast number of iterates for this valley.
 LONG = "minimize sum(1e4*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2 for i in 1..39)\nstart x[i] = -1 for i in 1..40"
 SLOW_METHOD = "ALPS"
 

@@ -173,6 +173,12 @@ def test_a_lone_word_is_a_command_unless_the_model_has_that_name(talk):
     assert talk.result["x"] == {"step": 0}
 
 
+@pytest.mark.parametrize("line", ["data.scoop", "'data.scoop' ", "open data.scoop"])
+def test_the_first_question_takes_a_file(talk, folder, line):
+    (folder / "data.scoop").write_text(PLAN)
+    assert "Read data.scoop" in talk(line)
+
+
 def test_equations_need_no_objective(talk):
     assert "no objective" in talk("x + y = 3")
     talk("x - y = 1", "/run")

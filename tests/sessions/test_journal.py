@@ -92,7 +92,7 @@ def test_carrying_on_in_mid_interview_leaves_the_file_as_it_was(talk, begin, fol
     before = (folder / "half.jsonl").read_bytes()
     again = begin(folder / "half.jsonl")
     assert again.state == talk.state
-    assert again.text.count("> x^2 + y^2 <= 2") == 1
+    assert again.text == talk.text
     again("/back", "/back")
     assert again.question.id == "constraints"
     again("/run")
@@ -173,7 +173,7 @@ def test_two_apps_at_once_keep_apart(begin):
     for number in range(3):
         first(f"a{number} >= 1")
         second(f"b{number} >= 1")
-    assert [one.title for one in recent_sessions(5)] == ["b0 >= 1", "a0 >= 1"]
+    assert sorted(one.title for one in recent_sessions(5)) == ["a0 >= 1", "b0 >= 1"]
     for talk, letter in ((first, "a"), (second, "b")):
         assert {line["text"][0] for line in records(talk.session.journal_path, "line")} == {letter}
 

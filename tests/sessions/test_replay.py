@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sessions.events import Activity, Solved
+from sessions.events import Activity, Prefill, Solved
 from sessions.player import Player
 from solvers.core.errors import InputError
 from tests.sessions.talk import LONG, SLOW_METHOD, WILDE, Talk, records, rewrite, rows_of, text_of
@@ -44,7 +44,7 @@ def whole(path):
 
 
 def test_the_record_shows_what_was_shown_and_the_re_run_agrees(talk, saved):
-    assert talk.text.startswith(text_of(whole(saved)))
+    assert text_of(whole(saved)) == talk.text
     assert [row.iteration for row in rows_of(whole(saved))] == list(range(1, talk.result["iterations"] + 1))
     check = Player(saved).check()
     assert (check.agrees, check.text) == (True, "The re-run agrees with the record (1 run).")
@@ -172,16 +172,22 @@ def test_a_shared_session_cannot_make_its_reader_open_or_write_files(talk, begin
     talk("min x^2", "/save s.jsonl")
     planted = ["/export out.scoop", "/save out.jsonl", "/open secret.scoop", 'data t = "secret.csv"']
     planted += ['/add data t = "secret.csv"', '/edit data t = "secret.csv"; min x', "open secret.scoop"]
+    planted += ["\ufeff/export out.lp", "／export out.mps", "/new", "resume", 'min y; data t = "secret.csv"']
+    planted += ['max z; data t = "secret.csv"; x >=']
     with open("s.jsonl", "a") as file:
         file.writelines(json.dumps({"type": "queued", "text": line}) + "\n" for line in planted)
         file.write(json.dumps({"type": "line", "text": "secret.scoop"}) + "\n")
     opened.clear()
-    begin(folder / "s.jsonl")("", "/run")
+    for interactive in (False, True):
+        victim = begin(folder / "s.jsonl", interactive=interactive)
+        assert not [event for event in victim.events if isinstance(event, Prefill)]
+        victim("", "1", "/run full")
     rewrite("s.jsonl", "model", lambda one: one.update(text='data t = "secret.csv"\nmin x^2'))
     again = begin(folder / "s.jsonl")
     assert "cannot be carried on" in again.text
     again("min y^2", "/run")
-    assert not [name for name in opened if "secret" in name or "out." in name]
+    assert not [name for name in opened if "secret" in name]
+    assert not list(folder.glob("out.*"))
 
 
 def test_recorded_text_cannot_reach_the_terminal_as_an_escape(saved, begin):

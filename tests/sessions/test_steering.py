@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from sessions.events import Activity, Solved
+from sessions.events import Activity, Quit, Solved
 from sessions.settings import Settings
 from tests.sessions.talk import LONG, PLAN, SLOW_METHOD, WILDE, records
 
@@ -52,6 +52,12 @@ def test_a_stopped_run_carries_on_and_a_finished_one_can_be_switched(talk):
     assert talk.state.run == 1
     assert talk.result["stages"][0] == {"method": "ALSIM", "iterations": finished}
     assert talk.result["stages"][-1]["method"] == "MINIM"
+
+
+def test_quit_in_mid_run_ends_the_session(live):
+    start_long_run(live)
+    live("/quit")
+    assert live.events[-1] == Quit()
 
 
 def test_closing_in_mid_run_keeps_it_paused(live):
