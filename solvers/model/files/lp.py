@@ -34,6 +34,7 @@ class _Reader:
         self.row_names: set[str] = set()
         self.binaries: list[Variable] = []
         self.unused: list[str] = []
+        self.long_ranges: list[str] = []
         self.has_lower: set[str] = set()
 
     def read(self) -> Program:
@@ -89,12 +90,15 @@ class _Reader:
             if (name := tokens.next.text) in self.row_names:
                 raise tokens.fault(f"There is already a constraint named {name}.")
             self.row_names.add(tokens.take().text)
-        left = self.formulas.sum()
+        first_line, left = tokens.next.line, self.formulas.sum()
         relation = self._relation()
         right = self._side(one_line=not left.is_constant or left.is_empty)
         if left.is_constant and not right.is_constant:
             left, right, relation = right, left, _MIRRORED[relation]
             if tokens.next.kind is Kind.RELATION:
+                if not name and tokens.next.line > first_line:
+                    # `1 <= x + y` above `-x + z <= 4` may have been meant as two constraints.
+                    self.long_ranges.append(str(first_line))
                 self._far_limit(left, relation)
         left.body.name = name
         left.add(Sum(right.body), -1.0)
@@ -186,6 +190,11 @@ class _Reader:
             program.notes.append(
                 "A variable is at least 0 unless Bounds says otherwise, so a negative upper bound "
                 f"cannot be met: {some_of(names)}. Write `-inf <= x <= -1` to allow negative values."
+            )
+        if self.long_ranges:
+            program.notes.append(
+                f"What begins on line {some_of(self.long_ranges)} was read as one range over several lines. "
+                "If those are separate constraints, give each a name."
             )
         if self.unused:
             program.notes.append(

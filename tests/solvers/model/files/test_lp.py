@@ -148,5 +148,6 @@ def test_limit_on_terms(monkeypatch):
 def test_likely_slips_are_said():
     assert "X" in read(more="Bounds\n X <= 4").warnings[0]
     assert "negative upper bound" in read(more="Bounds\n x <= -4").warnings[0]
+    assert "line 4 was read as one range" in read("1 <= x + y\n -x + y <= 4").warnings[0]
     assert "no division" in read("x/2 + y <= 3").warnings[0]
     assert "cut short" in model_of("min\n x\nst\n x >= 1", Format.LP).warnings[0]
