@@ -10,7 +10,10 @@ from solvers.core.problem import Problem
 from solvers.core.progress import Point
 from solvers.methods.local.scales import EPSILON, ROUNDING, Ruler, sizes
 
-_FORWARD_STEP, _CENTRAL_STEP = EPSILON ** (1 / 2), EPSILON ** (1 / 3)
+_FORWARD_STEP = math.sqrt(EPSILON)
+# Shorter than the usual cube root: near a minimum of zero, truncation and not rounding limits the answer.
+_CENTRAL_STEP = 1e-6
+_LONGEST_STEP = 1e-5
 _VISIBLE = 1e4 * EPSILON
 
 
@@ -91,7 +94,7 @@ class Terrain:
     def _differences(self, point: Point, axes: list[int]) -> list[float]:
         relative = _FORWARD_STEP if self._is_rough else _CENTRAL_STEP
         steps = (relative * self.ruler.magnitudes(point.x)).tolist()
-        longest = (_CENTRAL_STEP * self.sizes(point.x)).tolist()
+        longest = (_LONGEST_STEP * self.sizes(point.x)).tolist()
         slopes = []
         for axis in axes:
             step = steps[axis]

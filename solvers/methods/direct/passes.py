@@ -26,7 +26,7 @@ _SAME_PLACE = 1e3
 @dataclass(frozen=True)
 class PassOptions:
     step: float = step_option(0.5)
-    tolerance: float = tolerance_option(1e-9)
+    tolerance: float = tolerance_option(1e-11)
     patience: int = patience_option(5000)
 
 
