@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 # The checker confirms a value to six digits; a lead of less than this says nothing.
 _SAME_VALUE = 1e-8
+_ASTRONOMICAL = 1e40
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,12 @@ class Answer:
     @property
     def is_conclusive(self) -> bool:
         """Whether no local method need go on from here."""
-        return self.is_confirmed or self.is_final
+        return self.is_confirmed or self.is_final or self.has_run_away
+
+    @property
+    def has_run_away(self) -> bool:
+        """Whether going on could only overflow."""
+        return bool(np.abs(self.point.x).max(initial=0.0) > _ASTRONOMICAL)
 
     @property
     def is_feasible(self) -> bool:

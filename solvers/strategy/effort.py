@@ -35,6 +35,8 @@ class Budget:
     @staticmethod
     def of(problem: Problem, effort: float) -> "Budget":
         plain = _BASE + _FOR_EACH_VARIABLE * min(problem.size, _MOST_VARIABLES)
+        # A function without derivatives is the user's own code, which may be slow.
+        plain //= 1 if problem.objective.gradient else 2
         least = _LEAST if problem.size <= _MOST_VARIABLES else 0
         return Budget(problem.meter, effort * max(plain / cost(problem), least), spent(problem.meter))
 

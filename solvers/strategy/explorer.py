@@ -16,6 +16,7 @@ from solvers.strategy.effort import cost
 from solvers.strategy.local import settle
 from solvers.strategy.minima import Minima
 from solvers.strategy.quick import quick_descent
+from solvers.strategy.scaling import units_at
 from solvers.strategy.separable import fitted, linear_parameters
 
 Steps: TypeAlias = Generator[Iterate, None, None]
@@ -29,10 +30,10 @@ class Explorer:
     def __init__(self, problem: Problem, start: Start, first: Answer) -> None:
         self.problem, self.random, self.best = problem, start.random, first
         # A search that ran away tells nothing of the variables' sizes.
-        reached = first.point.x if first.is_confirmed else start.x
+        known = first.point if first.is_confirmed else start.point
+        reached, natural = known.x, units_at(problem, known).variables
         typical = np.maximum(np.abs(start.x), np.abs(reached))
-        typical = np.where(typical > 1e-8 * typical.max(), typical, 1.0)
-        typical = np.where(np.isnan(problem.start), np.maximum(typical, 1.0), typical)
+        typical = np.where(typical > 1e-3 * natural, typical, natural)
         self.region = Region(problem, reached, typical)
         self.minima = Minima(np.minimum(typical, self.region.width))
         self.linear = linear_parameters(problem, np.where(reached == 0, typical, reached), self.random)
@@ -89,7 +90,8 @@ class Explorer:
         known = self.minima.find(point)
         if known is not None and known.is_confirmed:
             return False
-        return point.value < best.value - margin
+        # Where a search has run away, only a quite different value is news.
+        return point.value < best.value - margin - (self.minima.spread if self.best.has_run_away else 0.0)
 
     def _rungs(self, point: Point) -> int:
         """Points on one endless slope each lead by a little, and none of them can be confirmed."""

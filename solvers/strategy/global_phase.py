@@ -32,7 +32,7 @@ def look_further(
         yield Iterate(first.point, "no other starts", note, first.method)
         return first, ()
     explorer = Explorer(problem, start, first)
-    starts = max(round(_STARTS * effort**0.5), 2)
+    starts = max(round(_STARTS * effort**0.5 / (1 if problem.objective.gradient else 2)), 2)
     stage = multistart.NAME
     for step in _stages(explorer, budget, starts, effort):
         stage = step.method

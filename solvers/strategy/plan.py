@@ -88,7 +88,7 @@ def _opening(problem: Problem, kind: Kind) -> tuple[str, str]:
         case Kind.KINKED:
             return (
                 f"The model has a kink at {problem.kink}, where derivatives mislead.",
-                "rewrite the kinks as constraints if that is exact, or else descend and finish by direct search",
+                "rewrite the kinks as constraints if that is exact, or else finish by direct search",
             )
         case Kind.EQUATIONS:
             return (

@@ -119,7 +119,9 @@ def main():
             if arguments.each or (solver == "auto" and not score.solved):
                 mark = "UNTRUE" if score.untrue else "ok" if score.solved else "MISSED"
                 print(f"{name:22} {solver} {mark} {score.evaluations} {score.seconds:.2f}s {score.remark}")
-    print("\n| solver | solved | untrue verdicts | median evaluations | median seconds |\n" + "| --- " * 5 + "|")
+    print(
+        "\n| solver | solved | untrue verdicts | median evaluations | median seconds |\n" + "| --- " * 5 + "|"
+    )
     for solver, runs in scores.items():
         print(
             f"| {solver} | {sum(run.solved for run in runs)} of {len(runs)} | {sum(run.untrue for run in runs)} "

@@ -120,7 +120,10 @@ def ipopt(problem, x, seed):
         # Ipopt reads only the second result here, so the first costs no counted evaluation.
         "grad_f": Python("df", [size, 0], [full(1, 1), full(size, 1)], lambda at, _: [0, free.gradient(at)]),
         "jac_g": Python(
-            "dg", [size, 0], [full(rows, 1), full(rows, size)], lambda at, _: [free.rows(at), free.jacobian(at)]
+            "dg",
+            [size, 0],
+            [full(rows, 1), full(rows, size)],
+            lambda at, _: [free.rows(at), free.jacobian(at)],
         ),
         "hess_lag": Python("h", [size, 0, 1, rows], [casadi.Sparsity.upper(size)], hessian),
     }

@@ -8,6 +8,7 @@ from solvers.core.problem import Problem
 # A box this much wider than the values in it was only meant to keep the variable finite.
 _LOOSE = 1e3
 _MANY = 20
+_MODEST = 0.4
 
 
 class Region:
@@ -36,16 +37,20 @@ class Region:
 
     def _scatter(self, random: np.random.Generator, shape: tuple[int, int]) -> Dense:
         column = (shape[0], 1)
+        # The centre may be far off the mark, and people mostly choose units that make numbers modest.
+        is_modest = random.random(column) < _MODEST
+        centre = np.where(is_modest, np.clip(0.0, self._lower, self._upper), self._centre)
+        typical = np.where(is_modest, 1.0, self._typical)
         reach = 10 ** np.where(
             random.random(column) < 0.8, random.uniform(-0.5, 1.2, column), random.uniform(1.2, 3, column)
         )
-        shifted = self._centre + reach * self._typical * random.standard_normal(shape)
+        shifted = centre + reach * typical * random.standard_normal(shape)
         if shape[1] > _MANY:
             # Many variables are mostly a chain or a field, which scattering only tears: try it level too.
             level = reach * np.median(self._typical) * random.standard_normal(column)
             shifted = np.where(random.random(column) < 0.7, level, shifted)
         # Each variable at a magnitude of its own, mostly keeping its sign: rates, widths and the like.
-        signs = np.where(self._centre < 0, -1, 1) * np.where(random.random(shape) < 0.85, 1, -1)
+        signs = np.where(centre < 0, -1, 1) * np.where(random.random(shape) < 0.85, 1, -1)
         decades = random.uniform(0.3, 2.5, column) * random.standard_normal(shape)
-        stretched = signs * self._typical * 10 ** np.clip(decades, -7, 5)
+        stretched = signs * typical * 10 ** np.clip(decades, -7, 5)
         return self.fold(np.where(random.random(column) < 0.5, shifted, stretched))
