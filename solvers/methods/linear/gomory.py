@@ -23,10 +23,13 @@ from solvers.methods.linear.narration import Backstage, narrate, open_tableau
 from solvers.methods.linear.primal import Primal
 from solvers.methods.linear.program import LinearProgram
 from solvers.methods.linear.relaxation import Cut, Relaxation
+from solvers.methods.linear.scaling import nonzero_sizes
 from solvers.methods.linear.subroutine import resume
 from solvers.methods.linear.tableau import Tableau
 
 _GAP = 5e-7
+# A rise of the bound counts as a gain if it is this share of its whole rise so far.
+_GAIN = 1e-3
 _MIXED_PATIENCE = 10
 # Cuts from rows that are nearly whole are the least accurate, and are made only when there are no others.
 _SAFE_FRACTION = 5e-3
@@ -51,6 +54,22 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     tableau = open_tableau(problem, start)
     note = "No variable must be a whole number, so CUTPLN needs no cuts after its dual simplex method."
     return (yield from narrate(problem, tableau, Dual(tableau).pivots(), note))
+
+
+class Progress:
+    """Watches the bound for tailing off."""
+
+    first = record = -math.inf
+    idle = 0
+
+    def idle_rounds(self, bound: float) -> int:
+        if self.first == -math.inf:
+            self.first = bound
+        if bound > self.record and bound - self.record > _GAIN * (bound - self.first):
+            self.record, self.idle = bound, 0
+        else:
+            self.idle += 1
+        return self.idle
 
 
 class CuttingPlanes:
@@ -82,10 +101,10 @@ class CuttingPlanes:
         """Rounds of cuts, to an ending or to the cause of a stall."""
         relaxation, options, action = self.relaxation, self.options, "solve the relaxation"
         patience = _MIXED_PATIENCE if optimize and not self.has_whole_objective else options.patience
-        record, idle, ceiling = -math.inf, 0, math.inf
+        progress, ceiling = Progress(), math.inf
         for _ in range(options.rounds):
             if not optimize and (self._ceiling() < ceiling or relaxation.program.costs.any()):
-                ceiling, idle = self._ceiling(), 0
+                progress, ceiling = Progress(), self._ceiling()
                 relaxation.seek_below(ceiling - self.constant)
             status = yield from self._solve()
             if status is Status.UNBOUNDED and optimize:  # Then so is the model, if it has any point at all.
@@ -100,16 +119,10 @@ class CuttingPlanes:
             yield Iterate(self.stage.point, action)
             yield from self._try_rounding(x)
             bound = self.stage.point.value if optimize else -math.inf
-            if self.best is not None and self.ray is not None:
-                return Ending(
-                    "the objective improves without end from a whole point", self.best, ray=self.ray
-                )
-            if self.best is not None and bound >= self._ceiling():
-                is_valid = bound <= self.best.value + 10 * (self.best.value - self._ceiling())
-                return self._end(min(bound, self.best.value)) if is_valid else "rounding errors spoiled a cut"
-            record, idle = (bound, 0) if bound - record > 1e-6 * abs(bound) else (record, idle + 1)
-            if idle >= patience:
-                return f"{idle} rounds brought no gain"
+            if self.best is not None and (self.ray is not None or bound >= self._ceiling()):
+                return self._end(bound)
+            if progress.idle_rounds(bound) >= patience:
+                return f"{patience} rounds brought no gain"
             if cuts := self._cuts(_SAFE_FRACTION) or self._cuts(_LEAST_FRACTION):
                 relaxation.tighten(cuts)
                 action = _describe(cuts)
@@ -121,14 +134,19 @@ class CuttingPlanes:
         """A point must be below this to count as better than the best."""
         if self.best is None:
             return math.inf
-        costs, value = np.abs(self.model.costs), self.best.value
-        terms = float(costs @ np.abs(self.best.x))
-        return value - _GAP * (min(abs(value), terms) + 1e-3 * (terms + float(costs.max())))
+        value, terms = self.best.value, float(np.abs(self.model.costs) @ np.abs(self.best.x))
+        least_cost = float(nonzero_sizes(self.model.costs)[0]) * bool(self.model.costs.any())
+        return value - _GAP * (min(abs(value), terms) + 1e-3 * (terms + least_cost))
 
-    def _end(self, bound: float) -> Ending:
-        if self.best is None:
+    def _end(self, bound: float) -> Ending | str:
+        best = self.best
+        if best is None:
             return Ending("the cuts left no point with whole numbers", infeasible=True, bound=math.inf)
-        return Ending("the cuts closed the gap", self.best, bound=bound)
+        if self.ray is not None:
+            return Ending("the objective improves without end from a whole point", best, ray=self.ray)
+        if bound - best.value > 10 * _GAP * (np.abs(self.model.costs) @ (1 + np.abs(best.x))):
+            return "rounding errors spoiled a cut"
+        return Ending("the cuts closed the gap", best, bound=min(bound, best.value))
 
     def _solve(self) -> Generator[Iterate, None, Status]:
         tableau = self.relaxation.tableau

@@ -76,13 +76,20 @@ def test_a_point_that_is_whole_only_within_the_tolerance_is_no_answer():
     assert (result.status, result.objective) == ("optimal", pytest.approx(1005))
 
 
-def test_the_mixed_program_on_which_cuts_alone_never_end():
+def test_one_huge_cost_does_not_widen_the_gap():
+    penalized = program_of([-0.07, -0.09, 1e9], [[-1, 3, -1], [7, 1, 0]], -INF, [6, 35], 0, INF)
+    run, _ = ended(problem_of(penalized, np.ones(3, dtype=bool)), GOMORY)
+    assert (run.best.value, run.ending.bound) == pytest.approx((-0.55, -0.55))
+
+
+def test_cuts_that_only_tail_off_are_given_up():
     # Cook, Kannan and Schrijver (1990): no finite number of split cuts brings the bound to 0.
     program = program_of([0, 0, -1], [[-1, 0, 1], [0, -1, 1], [1, 1, 1]], -INF, [0, 0, 2], 0, INF)
     problem = problem_of(program, np.array([True, True, False]))
     problem = replace(problem, objectives=(Objective(Function.linear(program.costs, 10.0)),))
-    run, _ = ended(problem, GOMORY)
+    run, iterates = ended(problem, GOMORY)
     assert run.best.is_feasible and run.best.value == 10
+    assert len(iterates) < 1000
 
 
 @pytest.mark.parametrize(
