@@ -95,20 +95,19 @@ class ConversingScreen(ViewingScreen[Session]):
             self.refresh_bindings()
         suggestion = self.state.question.suggestion if self.state.question else ""
         self.prompt.placeholder = f"Enter: {suggestion}" if suggestion else "type here; / lists the commands"
-
-    def show_status(self) -> None:
         if (line := self.prompt.value) != self._previewed:
             self._previewed = line
             self._previewer.request(lambda: (line, self.source.preview(line)))
+
+    def show_status(self) -> None:
         is_previewing = self.prompt.value and self._preview.text
         self.status.show(preview_line(self._preview) if is_previewing else self._tip(), self.state.status)
 
     def _show_preview(self, found: tuple[str, Preview]) -> None:
         line, preview = found
-        self._preview = preview if line == self.prompt.value else Preview()
-        self.status.show(
-            preview_line(self._preview) if self._preview.text else self._tip(), self.state.status
-        )
+        if line == self.prompt.value:
+            self._preview = preview
+            self.show_status()
 
     def _tip(self) -> Content:
         board = self.board
@@ -125,6 +124,8 @@ class ConversingScreen(ViewingScreen[Session]):
     def on_entered(self, event: Entered) -> None:
         if event.line.startswith("/save "):
             self._save_line = event.line
+        if event.line and self.board.tabs.is_zoomed:
+            self.board.zoom()
         self._waiting = one_line(event.line) or self._waiting
         self.action_enter(event.line)
         self.prompt.focus()

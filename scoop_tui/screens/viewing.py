@@ -11,14 +11,13 @@ from textual.screen import Screen
 from scoop_tui.screens.dialogs import Picker
 from scoop_tui.widgets.board import Board
 from scoop_tui.widgets.tabs import TITLES
+from scoop_tui.widgets.throttle import Throttle
 from sessions.events import Choice, Event, Iterates, State
 from sessions.view import View
 
 Source = TypeVar("Source", bound=View)
 
 _TICK = 0.04
-_TICKS_A_FRAME = 4
-"""Iterates alone are painted less often than other news, which leaves the time to the solver."""
 
 PANEL_BINDINGS = (
     Binding("f3", "next_tab(1)", "Panel", tooltip="Show the next panel"),
@@ -47,7 +46,7 @@ class ViewingScreen(Screen[None], Generic[Source]):
         self.source = source
         self.board = Board(source)
         self.state = State()
-        self._ticks = 0
+        self._throttle = Throttle(0.1, 0.33)
 
     def on_mount(self) -> None:
         self.tick()
@@ -58,10 +57,9 @@ class ViewingScreen(Screen[None], Generic[Source]):
         self.state = self.source.state
         self.board.take(news, self.state)
         self.react(news, before)
-        is_urgent = before.activity != self.state.activity or any(type(one) is not Iterates for one in news)
-        self._ticks += 1
-        if is_urgent or self._ticks >= _TICKS_A_FRAME:
-            self._ticks = 0
+        is_urgent = before.activity != self.state.activity or before.method != self.state.method
+        is_urgent |= any(not isinstance(event, Iterates) for event in news)
+        if is_urgent or self._throttle.allows(self.state.iterations):
             self.board.catch_up()
             self.show_status()
 

@@ -28,7 +28,7 @@ class Lines(ScrollView, can_focus=True):
     def render_line(self, y: int) -> Strip:
         index = self.scroll_offset.y + y
         if index >= self.line_count():
-            return Strip.blank(self.size.width, self.rich_style)
+            return Strip.blank(self.size.width, self.visual_style.rich_style)
         line = self.line(index)
         if self.text_selection and (span := self.text_selection.get_span(index)):
             chosen = Style.from_styles(self.screen.get_component_styles("screen--selection"))
@@ -38,7 +38,7 @@ class Lines(ScrollView, can_focus=True):
     def strip_of(self, line: Content) -> Strip:
         width = self.scrollable_content_region.width
         strips = Visual.to_strips(self, line, max(width, 1), 1, self.visual_style, apply_selection=False)
-        return Strip.join(strips[:1]).adjust_cell_length(self.size.width, self.rich_style)
+        return Strip.join(strips[:1]).adjust_cell_length(self.size.width, self.visual_style.rich_style)
 
     @property
     def text(self) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,9 +12,11 @@ from textual.geometry import Size
 from textual.widget import Widget
 from textual.widgets import Static
 
+from scoop_tui.steering import can_pause
 from scoop_tui.widgets.blocks import MUTED
 from scoop_tui.widgets.colours import MethodColours
 from scoop_tui.widgets.latest import Latest
+from scoop_tui.widgets.throttle import Throttle
 from sessions.events import Curve, Landscape, Solved
 from sessions.view import View
 from sessions.wording import one_line
@@ -23,10 +24,6 @@ from sessions.wording import one_line
 if TYPE_CHECKING:
     from scoop_tui.widgets.contours import Backdrop
     from scoop_tui.widgets.plots import Plot
-
-# Seconds between drawings. A search at full speed shares the interpreter with them, so it gets fewer.
-_PACED_REST, _FULL_SPEED_REST = 0.2, 1.5
-_FULL_SPEED_ITERATIONS = 100
 
 
 class Picture(Widget):
@@ -39,7 +36,7 @@ class Picture(Widget):
         self.legend = Static(Content.styled(self.WAITING, MUTED), classes="legend")
         self._view, self._colours = view, colours
         self._drawn: tuple[object, ...] = ()
-        self._drawn_at, self._drawn_iterations = 0.0, 0
+        self._throttle = Throttle(0.2, 2.0)
 
     def compose(self) -> ComposeResult:
         yield self.legend
@@ -57,7 +54,8 @@ class Picture(Widget):
     def catch_up(self) -> None:
         if not self.display:
             return
-        subject, iterations = self.subject(), self._view.state.iterations
+        subject, state = self.subject(), self._view.state
+        iterations = state.iterations if can_pause(state) else 0
         if subject is None:
             self.say(self.WAITING)
         elif self.plot is None:
@@ -65,10 +63,10 @@ class Picture(Widget):
 
             self.plot = Plot(self._colours)
             self.mount(self.plot)
-        elif self.plot.is_mounted and (wanted := (subject, self.plot.size, self.app.theme)) != self._drawn:
-            is_fast = iterations - self._drawn_iterations > _FULL_SPEED_ITERATIONS
-            if time.monotonic() - self._drawn_at >= (_FULL_SPEED_REST if is_fast else _PACED_REST):
-                self._drawn, self._drawn_at, self._drawn_iterations = wanted, time.monotonic(), iterations
+        elif self.plot.is_mounted:
+            wanted = subject, self.plot.size, self.app.theme
+            if wanted != self._drawn and self._throttle.allows(iterations):
+                self._drawn = wanted
                 self.draw(self.plot)
 
     def say(self, text: str) -> None:

@@ -34,9 +34,10 @@ class Tabs:
         self._by_recency.insert(0, tab)
 
     def next(self, by: int) -> str:
-        """Passes over what has a place to itself, and so is in view already."""
-        ring = [tab for place in self._places() if len(place) > 1 for tab in place]
-        return ring[(ring.index(self.current) + by) % len(ring)] if self.current in ring else ring[-1]
+        """Passes over what is in view already, so that every press changes the screen."""
+        ring = list(TITLES)[::by]
+        at, passed = ring.index(self.current), self.empty | set(self.shown())
+        return next(tab for tab in ring[at:] + ring[:at] if tab not in passed)
 
     def shown(self) -> dict[str, Content]:
         """The tabs in view, each with the title of its place."""

@@ -1,0 +1,184 @@
+"""The app on a real pseudo-terminal: first paint, response at full speed, the solver's speed, and memory.
+
+python -m tests.benchmarks.app [--iterates N] [--repeats N] [--seconds S] [--size 140x40]
+
+It reads the app's memory and processor time from /proc, so it needs Linux.
+"""
+
+import argparse
+import os
+import random
+import re
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import solvers
+from solvers import catalogue
+from solvers.core.run import Run
+from tests.scoop_tui.terminal import F3, F5, F7, Terminal
+
+# A pattern search takes millions of cheap steps down this valley, which is the hardest case for a screen.
+MODEL = "minimize 1e10*(y - x^2)^2 + (1 - x)^2\nstart x = -1.2, y = 1.44\n"
+METHOD, OTHER_METHOD = "ALPS", "ALAG"
+OPTIONS = {"patience": 10**8, "tolerance": 1e-15}
+
+BARE_APP = """
+from textual.app import App
+from textual.widgets import Static
+
+class Bare(App):
+    def compose(self):
+        yield Static("What do you want")
+
+Bare().run()
+"""
+
+
+def seconds_until(terminal, keys, text):
+    """By the bytes that arrive, as emulating the screen meanwhile would be counted against the app."""
+    began = time.perf_counter()
+    terminal.send(keys)
+    terminal.child.expect_exact(text.encode(), timeout=60)
+    return time.perf_counter() - began
+
+
+def idle(terminal, seconds):
+    until = time.perf_counter() + seconds
+    while (left := until - time.perf_counter()) > 0:
+        terminal.read(left)
+
+
+def processor_seconds(terminal):
+    fields = Path(f"/proc/{terminal.child.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def megabytes(terminal):
+    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{terminal.child.pid}/status").read_text())[1]) / 1024
+
+
+def iterations(terminal):
+    return max(map(int, re.findall(rf"(\d+)  (?:{METHOD}|{OTHER_METHOD}) ", terminal.text)), default=0)
+
+
+def first_paint(size, **how):
+    began = time.perf_counter()
+    with Terminal(size=size, **how) as terminal:
+        seconds_until(terminal, "", "What do you want")
+        return time.perf_counter() - began
+
+
+def report_first_paint(size, repeats):
+    pairs = [
+        (first_paint(size), first_paint(size, program=(sys.executable, "-c", BARE_APP)))
+        for _ in range(repeats + 1)
+    ]
+    ours, bare = map(statistics.median, zip(*pairs[1:], strict=True))
+    print(f"first paint: {ours:.3f} s, a bare Textual app {bare:.3f} s, ratio {ours / bare:.2f}")
+
+
+def at_full_speed(model, size):
+    terminal = Terminal(model, size=size)
+    terminal.wait_for("[Enter")
+    settings = [f"/set {name} {value}" for name, value in {**OPTIONS, "pace": "full"}.items()]
+    terminal.send("\r".join([f"/switch {METHOD}", *settings, "/run\r"]))
+    terminal.wait_until(lambda: iterations(terminal) > 5000)
+    return terminal
+
+
+def report_response(terminal, repeats):
+    chance = random.Random(0)
+    keys, pauses, switches = [], [], []
+    for letter in "αβγδεζηθικλμνξοπρστυφχψω":
+        idle(terminal, chance.uniform(0.1, 0.3))
+        keys.append(seconds_until(terminal, letter, letter))
+    terminal.send("\x15")
+    for _ in range(repeats):
+        idle(terminal, chance.uniform(0.5, 1.0))
+        pauses.append(seconds_until(terminal, F5, f"paused {METHOD}"))
+        seconds_until(terminal, F7, f"running {METHOD}")
+        for method in (OTHER_METHOD, METHOD):
+            terminal.send(f"/switch {method}")
+            idle(terminal, chance.uniform(0.3, 0.5))
+            switches.append(seconds_until(terminal, "\r", f"running {method}"))
+    for name, times in (("a key shows", keys), ("a pause shows", pauses), ("a switch shows", switches)):
+        print(f"{name}: median {1000 * statistics.median(times):.0f} ms, longest {1000 * max(times):.0f} ms")
+
+
+def bare_speed(seconds):
+    """Iterates a second, by the clock and by processor time, of the run loop with nothing around it."""
+    method = catalogue.find(METHOD)
+    run = Run(solvers.parse(MODEL).problem, method, method.configure(OPTIONS))
+    began, worked = time.perf_counter(), time.process_time()
+    while time.perf_counter() - began < seconds:
+        for _ in range(100):
+            assert run.step() is not None
+    return run.iterations / (time.perf_counter() - began), run.iterations / (time.process_time() - worked)
+
+
+def app_speed(terminal, seconds):
+    def pause():
+        terminal.send(F5)
+        terminal.wait_for("paused")
+        readings = time.perf_counter(), processor_seconds(terminal)
+        idle(terminal, 0.5)
+        return *readings, iterations(terminal)
+
+    first = pause()[2]
+    bare = bare_speed(seconds)
+    began, worked = time.perf_counter(), processor_seconds(terminal)
+    terminal.send(F7)
+    idle(terminal, seconds)
+    ended, work, last = pause()
+    terminal.send(F7)
+    terminal.wait_for("running")
+    return (last - first) / (ended - began), (last - first) / (work - worked), *bare
+
+
+def report_speed(terminal, seconds, picture):
+    rounds = [app_speed(terminal, seconds) for _ in range(3)]
+    ours, ours_busy, bare, bare_busy = map(statistics.median, zip(*rounds, strict=True))
+    print(
+        f"speed with the {picture} in view: {ours:,.0f} iterates a second, {bare:,.0f} without the app: "
+        f"{ours / bare:.0%} kept ({ours_busy / bare_busy:.0%} by processor time)"
+    )
+
+
+def report_memory(terminal, iterates):
+    readings = []
+    for tenth in range(1, 11):
+        terminal.wait_until(lambda goal=iterates * tenth // 10: iterations(terminal) >= goal)
+        readings.append(f"{megabytes(terminal):.1f}")
+    print(f"memory in MB at each tenth of {iterates:,} iterates: {' '.join(readings)}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--iterates", type=int, default=1_000_000)
+    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--seconds", type=float, default=4.0, help="for each measure of speed")
+    parser.add_argument("--size", default="140x40", help="at least 110x29, to have a plot beside the log")
+    arguments = parser.parse_args()
+    size = tuple(map(int, arguments.size.split("x")))
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["SCOOP_TUI_DATA"] = folder
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Installed, both apps start from compiled modules.
+        model = Path(folder, "valley.scoop")
+        model.write_text(MODEL)
+        report_first_paint(size, arguments.repeats)
+        with at_full_speed(model, size) as terminal:
+            report_memory(terminal, arguments.iterates)
+        with at_full_speed(model, size) as terminal:
+            report_speed(terminal, arguments.seconds, "convergence plot")
+            terminal.send(F3)
+            terminal.wait_for("★best")
+            report_speed(terminal, arguments.seconds, "path")
+        with at_full_speed(model, size) as terminal:
+            report_response(terminal, arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()
