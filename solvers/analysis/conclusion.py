@@ -79,7 +79,7 @@ def _verdict(problem: Problem, point: Point, ending: Ending) -> Verdict:
 
 
 def _message(problem: Problem, verdict: Verdict, ending: Ending, method: str) -> str:
-    why = ending.reason if ending.was_cut_short else f"{method} ended: {ending.reason}"
+    why = ending.reason if ending.was_cut_short else f"{method}: {ending.reason}"
     match verdict.status:
         case Status.OPTIMAL:
             found = "No better point exists" if problem.objectives or problem.goals else "This is a solution"

@@ -7,7 +7,9 @@ import numpy as np
 from solvers.analysis.feasibility import usual_sizes
 from solvers.analysis.local.finding import GAP, OF_RISE, Finding
 from solvers.analysis.local.kinked import check_kinked
-from solvers.analysis.local.smooth import check_smooth
+from solvers.analysis.local.site import is_small
+from solvers.analysis.local.smooth import NO_DERIVATIVES, check_smooth
+from solvers.core.arrays import Vector
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
 
@@ -17,6 +19,8 @@ _NEARLY_ZERO = (1e-2, 1e-6)
 
 def check_minimum(problem: Problem, point: Point) -> Finding:
     finding = check_smooth(problem, point)
+    if finding.clause == NO_DERIVATIVES and is_small(problem):
+        finding = check_smooth(_within_domain(problem, point), point)
     if not finding.is_minimum and not finding.is_stationary:
         finding = _at_zero(problem, point) or finding
     if finding.is_minimum:
@@ -32,6 +36,26 @@ def check_minimum(problem: Problem, point: Point) -> Finding:
             return sampled
         return sampled if sampled.better is not None and finding.better is None else finding
     return finding
+
+
+def _within_domain(problem: Problem, point: Point) -> Problem:
+    """Adds the bounds that the formulas imply at the point, as sqrt(x) implies x >= 0."""
+    scale = np.maximum(np.abs(point.x), usual_sizes(problem))
+    nudges = 1e-13 * np.diag(scale)
+
+    def has_values(x: Vector) -> bool:
+        trial = problem.point(x)
+        return bool(np.isfinite(trial.value + trial.violation))
+
+    inward = np.array([has_values(point.x + nudge) - has_values(point.x - nudge) for nudge in nudges])
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    for variable in np.flatnonzero(inward):
+        # The edge of sqrt(x + y) is no bound: a move in y makes room for x.
+        moves = np.delete(1e-4 * np.diag(scale), variable, axis=0)
+        outside = point.x - inward[variable] * nudges[variable]
+        if not any(has_values(outside + sign * move) for move in moves for sign in (1, -1)):
+            (lower if inward[variable] > 0 else upper)[variable] = point.x[variable]
+    return replace(problem, lower=lower, upper=upper)
 
 
 def _is_within(better: Point | None, point: Point, margin: float) -> bool:
