@@ -85,8 +85,7 @@ def _vector_function(tape: Tape, form: Form) -> VectorFunction:
 
 def _constraints(facts: Facts, rows: Rows) -> tuple[Constraints, Indices]:
     """Also gives the order that puts the linear rows first."""
-    body = rows.body
-    is_curved = body.rows_with(body.slots >= 0)
+    body, is_curved = rows.body, rows.are_curved()
     straight, curved = np.flatnonzero(~is_curved), np.flatnonzero(is_curved)
     order = np.concatenate([straight, curved])
     lower, upper = (rows.lower - body.constant)[order], (rows.upper - body.constant)[order]

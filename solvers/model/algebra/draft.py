@@ -32,6 +32,13 @@ class Rows:
     lower: Vector
     upper: Vector
 
+    def are_curved(self) -> Mask:
+        return self.body.rows_with(self.body.slots >= 0)
+
+    def take(self, rows: Indices) -> Rows:
+        names = [self.names[row] for row in rows.tolist()]
+        return Rows(names, self.body.take(rows), self.lower[rows], self.upper[rows])
+
     @staticmethod
     def joined(parts: Sequence[Rows]) -> Rows:
         return Rows(

@@ -49,7 +49,7 @@ def without_kinks(draft: Draft, facts: Facts) -> tuple[Draft, Callable[[Vector],
         np.zeros(len(gaps)),
         np.full(len(gaps), np.inf),
     )
-    rows = Rows.joined([draft.rows, new_rows])
+    rows = Rows.joined([draft.rows.take(draft.rows.are_curved().argsort(kind="stable")), new_rows])
     rewritten = replace(
         draft,
         tape=tape.copy(np.concatenate([tape.columns, added]), lambda form: form.renamed(renaming)),

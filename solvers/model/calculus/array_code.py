@@ -3,7 +3,8 @@
 Generated code holds only names made up here and positions. Every number of the model is passed beside it.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from solvers.core.arrays import Vector
 from solvers.model.calculus.graph import Node, leading_to
 from solvers.model.calculus.maps import Map
-from solvers.model.calculus.primitives import INFIX, array_function
+from solvers.model.calculus.primitives import INFIX, STRICT, array_function
 from solvers.model.indexing import is_counting
 
 Program = Callable[..., Vector]
@@ -47,11 +48,30 @@ class Listing:
 
 
 def array_program(output: Node, size: int) -> Program:
+    """For derivatives, in which a pole is an infinite slope."""
+    return np.errstate(all="ignore")(_written(output, size, {}))
+
+
+def strict_program(output: Node, size: int) -> Program:
+    """For values, which a pole does not have. The slower code for that runs only when one is met."""
+    usual = np.errstate(all="ignore", divide="raise")(_written(output, size, {}))
+    at_poles = cache(lambda: np.errstate(all="ignore")(_written(output, size, STRICT)))
+
+    def program(x: Vector, weights: Vector | None = None) -> Vector:
+        try:
+            return usual(x, weights)
+        except FloatingPointError:
+            return at_poles()(x, weights)
+
+    return program
+
+
+def _written(output: Node, size: int, substitutes: Mapping[str, object]) -> Program:
     listing, nodes = Listing(), leading_to(output)
     last_use = {argument: node for node in nodes for argument in node.arguments}
     for node in nodes:
         if node.operation != "constant":
-            listing.lines += _lines(listing, node)
+            listing.lines += _lines(listing, node, substitutes)
         spent = {part for part in node.arguments if part.size > _WORTH_FREEING and last_use[part] is node}
         listing.lines += [f"del v{part.number}" for part in spent if part.operation != "constant"]
     result = _operand(listing, output)
@@ -59,7 +79,7 @@ def array_program(output: Node, size: int) -> Program:
     listing.lines.append(
         f"return {result}" if is_fresh else f"return {listing.name(_filled)}({size}, {result})"
     )
-    return np.errstate(all="ignore")(listing.function())
+    return listing.function()
 
 
 def _filled(size: int, values: Vector) -> Vector:
@@ -77,7 +97,7 @@ def _operand(listing: Listing, node: Node, beside_array: bool = False) -> str:
     )
 
 
-def _lines(listing: Listing, node: Node) -> list[str]:
+def _lines(listing: Listing, node: Node, substitutes: Mapping[str, object]) -> list[str]:
     """A node of size one is held as a number, any other as an array."""
     target = f"v{node.number}"
     operands = [_operand(listing, argument, node.size > 1) for argument in node.arguments]
@@ -85,6 +105,8 @@ def _lines(listing: Listing, node: Node) -> list[str]:
         return [f"{target} = {node.data}" + ("[0]" if node.size == 1 else "")]
     if node.operation == "map":
         return [f"{target} = {_product(listing, node.data, operands[0])}"]
+    if node.operation in substitutes:
+        return [f"{target} = {listing.name(substitutes[node.operation])}({', '.join(operands)})"]
     if node.operation != "join":
         return [f"{target} = {listing.expression(node.operation, operands, array_function)}"]
     if node.size == len(operands):

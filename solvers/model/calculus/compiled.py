@@ -14,7 +14,7 @@ from solvers.model import limits
 from solvers.model.algebra.forms import Form
 from solvers.model.algebra.tape import Tape
 from solvers.model.calculus import backward, forward
-from solvers.model.calculus.array_code import array_program
+from solvers.model.calculus.array_code import Program, array_program, strict_program
 from solvers.model.calculus.crowded import multiplying_program
 from solvers.model.calculus.graph import Graph, Node
 from solvers.model.calculus.lowering import lower
@@ -33,11 +33,11 @@ class Compiled:
     def __init__(self, tape: Tape, form: Form) -> None:
         self._tape, self._form, self._width = tape, form, len(tape.columns)
         self._graph, self._lock = Graph(self._width), threading.Lock()
-        self.values = self._when_called(lambda: _program(self._output, len(form)))
+        self.values = self._when_called(lambda: _program(self._output, len(form), strict_program))
         self.jacobian = self._when_called(self._jacobian)
         self.weighted_hessian = self._when_called(self._weighted_hessian)
         # These three are for a form of one row.
-        self.value = self._when_called(lambda: _program(self._output, 1, as_number=True))
+        self.value = self._when_called(lambda: _program(self._output, 1, strict_program, as_number=True))
         self.gradient = self._when_called(lambda: _program(self._gradient, self._width))
         self.hessian = self._when_called(lambda: self._hessian_from(self._gradient))
 
@@ -93,16 +93,16 @@ class Compiled:
         return hessian
 
 
-def _program(output: Node, size: int, as_number: bool = False) -> Callable[..., Any]:
-    on_arrays = cache(lambda: array_program(output, size))
-    if not as_number and not is_faster_on_numbers(output):
-        return on_arrays()
+def _program(
+    output: Node, size: int, write: Callable[[Node, int], Program] = array_program, as_number: bool = False
+) -> Callable[..., Any]:
+    on_arrays = cache(lambda: write(output, size))
 
     def careful(x: Vector, weights: Vector | None) -> Any:
         values = on_arrays()(x, weights)
         return float(values[0]) if as_number else values
 
-    if not is_faster_on_numbers(output):
+    if not is_faster_on_numbers(output, size):
         return careful
     on_numbers = number_program(output, size, None if as_number else np.array)
 

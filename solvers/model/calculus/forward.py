@@ -16,7 +16,7 @@ from solvers.model.indexing import distinct, runs, spans
 
 _MOST_BLOCKS = 24
 # Past this, against the size of the formula itself, products of sparse matrices are the cheaper way.
-_MOST_GROWTH, _ALWAYS_ALLOWED = 12, 200_000
+_MOST_GROWTH, _FREE_ENTRIES, _FREE_NODES = 12, 200_000, 10_000
 
 
 class Crowded(Exception):
@@ -43,15 +43,19 @@ def jacobian(graph: Graph, output: Node, height: int) -> tuple[Pattern, Node]:
     largest = max(
         (len(node.data.rows) if node.operation == "map" else node.size for node in nodes), default=0
     )
-    chain = _Chain(graph, _ALWAYS_ALLOWED + _MOST_GROWTH * largest)
+    chain = _Chain(graph, _FREE_ENTRIES + _MOST_GROWTH * largest)
+    most_nodes = len(graph) + _FREE_NODES + _MOST_GROWTH * len(nodes)
     for node in nodes:
         chain.extend(node)
+        if len(graph) > most_nodes:
+            raise Crowded
     return chain.merged([(0, chain.blocks_of(output, height))])
 
 
 class _Chain:
     def __init__(self, graph: Graph, room: int) -> None:
         self.graph, self.room = graph, room
+        self._listed = 0
         self.blocks: dict[Node, Blocks] = {}
         self._patterns: dict[bytes, Pattern] = {}
         self._repeats: dict[tuple[Pattern, int], tuple[Pattern, Map]] = {}
@@ -126,6 +130,9 @@ class _Chain:
         )
 
     def _sorted(self, rows: Indices, columns: Indices) -> tuple[Pattern, Indices]:
+        self._listed += len(rows)
+        if self._listed > _MOST_GROWTH * self.room:
+            raise Crowded
         first, places = distinct((rows << 32) + columns)
         return self._pattern(rows[first], columns[first]), places
 

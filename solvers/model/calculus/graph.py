@@ -44,6 +44,9 @@ class Graph:
         self.x.varies = True
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
+    def __len__(self) -> int:
+        return len(self._known)
+
     def weights(self, size: int) -> Node:
         """A second input, which is held fixed in every derivative."""
         return self._node("input", (), size, "w", "w")

@@ -31,6 +31,10 @@ class _Lowering:
         nodes = [self.node_of(argument) for argument in arguments]
         if atom.groups is not None:
             node = self._largest(nodes[0], atom.groups[np.isin(atom.groups, members)])
+        elif self._is_flat_at_zero(atom):
+            node = self.graph.apply(
+                "power_or_zero", nodes[0], nodes[1] if nodes[1:] else self.graph.constant(0.5)
+            )
         elif atom.operation == "pow":
             node = self.graph.power(*nodes)
         else:
@@ -50,6 +54,17 @@ class _Lowering:
             else:
                 terms += self._terms(matrix, node)
         return graph.total([*terms, graph.map_all(loose)])
+
+    def _is_flat_at_zero(self, atom: Atom) -> bool:
+        """For the likes of max(0, x)^1.5, whose derivatives would otherwise be infinity times zero."""
+        exponents, base = np.array([0.5]) if atom.operation == "sqrt" else atom.exponents, atom.arguments[0]
+        if exponents is None or (exponents < 0).any() or not (exponents % 1).any() or base.constant.any():
+            return False
+        if (exponents > 1).all() and self.tape.are_squares(base).all():
+            return True
+        sources = self.tape.by_atom(base.slots)
+        are_kinks = all(source is not None and source.operation in ("abs", "max") for source, _ in sources)
+        return are_kinks and bool((base.weights > 0).all())
 
     def _terms(self, matrix: Map, node: Node) -> list[Node]:
         """Where every row holds the same few members, as in a fit, each becomes a number times a column."""

@@ -15,7 +15,7 @@ _MOST_OPERATIONS = 5000
 _LONGEST_SUM = 40
 
 
-def is_faster_on_numbers(output: Node) -> bool:
+def is_faster_on_numbers(output: Node, size: int) -> bool:
     on_numbers, on_arrays = 0, _CALL_COST
     for node in leading_to(output):
         if node.operation == "map":
@@ -31,7 +31,7 @@ def is_faster_on_numbers(output: Node) -> bool:
         elif node.operation != "constant":
             on_numbers += node.size
             on_arrays += _NUMBER_COST if node.size == 1 else _ARRAY_COST
-    return on_numbers + output.size <= min(on_arrays, _MOST_OPERATIONS)
+    return on_numbers + size <= min(on_arrays, _MOST_OPERATIONS)
 
 
 def number_program(output: Node, size: int, wrap: Callable[..., object] | None) -> Callable[..., object]:

@@ -28,6 +28,9 @@ def slope(graph: Graph, node: Node, position: int) -> Node:
         return graph.multiply(graph.constant(0.5), graph.add(graph.one, lead))
     if operation == "norm":
         return graph.multiply(graph.constant(0.5), graph.apply("inverse_or_zero", node))
+    if operation == "power_or_zero":
+        base, exponent = arguments
+        return graph.multiply(exponent, graph.apply(operation, base, graph.add(exponent, graph.constant(-1))))
     if operation == "inverse_or_zero":
         return graph.negate(graph.apply("square", node))
     if operation == "log_or_zero":

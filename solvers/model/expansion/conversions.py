@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.core.arrays import Indices, Vector
+from solvers.model import limits
 from solvers.model.algebra.forms import Form, stack
 from solvers.model.expansion.labels import LARGEST_INDEX, LabelBook, are_texts, by_column
 from solvers.model.expansion.values import Cells, Labels, Lists, TableRows, Value
@@ -69,6 +70,16 @@ def as_lists(value: Value, node: Node) -> Lists:
             node.at,
         )
     return value
+
+
+def terms_in(value: Value, node: Node) -> float:
+    """The memory that a value takes, as the budget counts it."""
+    terms = 0.0
+    for _ in range(limits.NESTING):
+        if not isinstance(value, Lists):
+            return terms + len(value) / 3 + (len(value.slots) if isinstance(value, Form) else 0)
+        terms, value = terms + len(value), value.members
+    raise Fault(f"The lists are nested more than {limits.NESTING} deep. Use fewer levels.", node.at)
 
 
 def joined(values: list[Value], node: Node, labels: LabelBook) -> Value:

@@ -6,7 +6,7 @@ from solvers.core.arrays import Indices, Vector
 from solvers.model.expansion import loops
 from solvers.model.expansion.conversions import as_constant
 from solvers.model.expansion.formulas import Expander
-from solvers.model.expansion.labels import as_tuples
+from solvers.model.expansion.labels import packed
 from solvers.model.expansion.values import OUTSIDE, Lists, Value
 from solvers.model.faults import Fault, Notes, did_you_mean
 from solvers.model.syntax.tree import Item, Name, Node
@@ -55,7 +55,7 @@ def start_values(expander: Expander, item: Item, notes: Notes) -> tuple[Indices,
     values = np.broadcast_to(expander.constant(item.value, frame, "A start"), frame.size)
     keys = [np.broadcast_to(each, frame.size) for each in expander.keys(item.indices, frame)]
     family = families[name.name]
-    slots = np.array([family.get(key, 0) for key in as_tuples(keys)], dtype=np.intp)
+    slots = np.array([family.get(key, 0) for key in packed(keys)], dtype=np.intp)
     if not slots.all():
         missing = expander.labels.indexed(name.name, (int(each[slots.argmax()]) for each in keys))
         if not slots.any():
@@ -67,7 +67,6 @@ def start_values(expander: Expander, item: Item, notes: Notes) -> tuple[Indices,
 def _whole_family(expander: Expander, name: Name, node: Node, value: Value) -> tuple[Indices, Vector]:
     """One number serves for every member; a list gives them in order."""
     keys, slots = expander.variables.members(name.name)
-    expander.spend(len(slots), name)
     if not isinstance(value, Lists):
         return slots, np.full(len(slots), as_constant(value, node, "A start")[0])
     while isinstance(value, Lists):

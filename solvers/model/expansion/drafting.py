@@ -19,8 +19,8 @@ from solvers.model.expansion.variables import indexed_names
 from solvers.model.faults import Fault, Notes, placed
 from solvers.model.syntax.tree import Sentence
 
-# A row's name, limits and place take as much memory as this many terms.
-_ROW_COST = 8
+# A row's name and place take as much memory as this many terms.
+_ROW_COST = 6
 
 
 class Drafting:
@@ -137,7 +137,7 @@ class Drafting:
             ]
             numbers = {id(each): f".{at}" for at, each in enumerate(with_rows, 1) if len(with_rows) > 1}
             for relation in relations:
-                self.expander.check()
+                self.expander.budget.check()
                 strictness.apply(relation)
                 yield sentence, numbers.get(id(relation), ""), relation
 
@@ -145,20 +145,18 @@ class Drafting:
         self.expander.spend(_ROW_COST * len(rows), relation.formulas[0])
         names = [self._name(sentence, sentence.keyword or "c") + part]
         if relation.frame.indices:
-            names = indexed_names(names[0], relation.step_names(self.expander))
-        body, lower, upper = relation.body, relation.lower, relation.upper
-        if len(rows) < len(body):
-            names = [names[row] for row in rows.tolist()]
-            body, lower, upper = body.take(rows), lower[rows], upper[rows]
-        if not (varies := body.varying()).all():
-            holds = (lower <= body.constant) & (body.constant <= upper)
-            if (never := ~varies & ~holds).any():
+            names = indexed_names(names[0], relation.step_names(self.expander), self.expander.budget)
+        made = Rows(names, relation.body, relation.lower, relation.upper)
+        made = made if len(rows) == len(names) else made.take(rows)
+        if (is_constant := ~made.body.varying()).any():
+            constant, names = made.body.constant, made.names
+            if (never := is_constant & ((constant < made.lower) | (constant > made.upper))).any():
                 self.notes.add(
                     f"{names[never.argmax()]} depends on no variable, and never holds.", sentence.at
                 )
             elif not relation.frame.indices:
                 self.notes.add(f"{names[0]} depends on no variable, and always holds.", sentence.at)
-        return Rows(names, body, lower, upper)
+        return made
 
     def _name(self, sentence: Sentence, stem: str) -> str:
         if sentence not in self.names:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.core.arrays import Indices
-from solvers.model.expansion.labels import LabelBook, as_tuples
+from solvers.model.expansion.labels import LabelBook, packed, unpacked
 from solvers.model.expansion.values import Value
 from solvers.model.faults import Fault
 from solvers.model.syntax.tree import Name
@@ -14,27 +14,35 @@ from solvers.model.syntax.tree import Name
 @dataclass(eq=False)
 class Family:
     indices: int
-    places: dict[tuple[int, ...], int] = field(default_factory=dict)
+    places: dict[bytes, int] = field(default_factory=dict)
     members: Value | None = None
     """None until all are worked out."""
     early: dict[int, Value] = field(default_factory=dict)
     """The members so far, of a family that refers to itself."""
 
     def enter(self, name: Name, keys: list[Indices], labels: LabelBook) -> None:
-        for key in as_tuples(keys):
+        for key in packed(keys):
             if key in self.places:
-                reason = f"{labels.indexed(name.name, key)} is defined twice."
+                reason = f"{labels.indexed(name.name, unpacked(key))} is defined twice."
                 raise Fault(f"{reason} Each step of the loops must give other indices.", name.at)
             self.places[key] = len(self.places)
 
+    def is_list(self) -> bool:
+        """Whether its indices are 1, 2, 3, ..."""
+        return self.indices == 1 and b"".join(self.places) == np.arange(1, len(self.places) + 1).tobytes()
+
     def find(self, name: Name, keys: list[Indices], labels: LabelBook) -> Indices:
         try:
-            return np.array([self.places[key] for key in as_tuples(keys)], dtype=np.intp)
+            return np.array([self.places[key] for key in packed(keys)], dtype=np.intp)
         except KeyError as error:
-            ends = [labels.indexed(name.name, end(self.places)) for end in (min, max) if self.places]
+            ends = [
+                labels.indexed(name.name, end(map(unpacked, self.places)))
+                for end in (min, max)
+                if self.places
+            ]
             extent = f"Its let runs from {ends[0]} to {ends[1]}." if ends else "Its let has no members."
             raise Fault(
-                f"{labels.indexed(name.name, error.args[0])} is not defined. {extent}", name.at
+                f"{labels.indexed(name.name, unpacked(error.args[0]))} is not defined. {extent}", name.at
             ) from None
 
 

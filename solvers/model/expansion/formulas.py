@@ -13,7 +13,15 @@ from solvers.model.algebra import operations
 from solvers.model.algebra.forms import Form, add, stack
 from solvers.model.algebra.tape import Tape
 from solvers.model.expansion import loops, monomials
-from solvers.model.expansion.conversions import as_constant, as_form, as_keys, as_lists, as_whole, joined
+from solvers.model.expansion.conversions import (
+    as_constant,
+    as_form,
+    as_keys,
+    as_lists,
+    as_whole,
+    joined,
+    terms_in,
+)
 from solvers.model.expansion.families import Family, NotYet
 from solvers.model.expansion.labels import LabelBook
 from solvers.model.expansion.lookup import columns_of, field_of, member_of
@@ -33,19 +41,18 @@ _SHORTEST_COLLECTED = 8
 
 class Expander:
     def __init__(self, survey: Survey, tables: Mapping[str, Table], check: Callable[[], None]) -> None:
-        self.survey, self.check = survey, check
+        self.survey, self.budget = survey, limits.Budget(check)
         self.labels = LabelBook(list(tables.values()))
-        self.variables = Variables(self.labels, check)
+        self.variables = Variables(self.labels, self.budget)
         self.tape = Tape()
         self.defined: dict[str, Value | Family] = {
             name: Lists.of(TableRows(table, np.arange(len(table)))) for name, table in tables.items()
         }
-        self._spent = 0.0
 
     def value(self, node: Node, frame: Frame) -> Value:
         value = _RULES[type(node)](self, node, frame)
         if isinstance(value, Form):
-            self.spend(len(value.slots) + len(value) / 3, node)
+            self.spend(terms_in(value, node), node)
             if not (np.isfinite(value.constant).all() and np.isfinite(value.weights).all()):
                 raise _no_value(node, value)
         return value
@@ -75,9 +82,12 @@ class Expander:
         return [as_keys(self.index(node, frame), node, self.labels) for node in indices]
 
     def spend(self, terms: float, node: Node) -> None:
-        self.check()
-        self._spent += terms
-        limits.require(self._spent, limits.TOTAL_TERMS, "terms with all its loops written out", node.at)
+        self.budget.spend(terms, node.at)
+
+    def joined(self, values: list[Value], node: Node) -> Value:
+        for value in values if len(values) > 1 else ():
+            self.spend(terms_in(value, node), node)
+        return joined(values, node, self.labels)
 
     def _number(self, node: tree.Number, _: Frame) -> Value:
         return Form.of(float(node.text))
@@ -103,7 +113,8 @@ class Expander:
             return defined
         if defined is None or defined.members is None:
             raise circular([node.name], node.at)
-        if defined.indices > 1 or list(defined.places) != [(at + 1,) for at in range(len(defined.places))]:
+        self.spend(len(defined.places) / 3, node)
+        if not defined.is_list():
             raise Fault(f"{node.name} is a family. Give its {_count(defined.indices)}.", node.at)
         return Lists.of(defined.members)
 
@@ -129,7 +140,7 @@ class Expander:
             return family.members.take(places)
         if missing := [place for place in places.tolist() if place not in family.early]:
             raise NotYet(name, missing)
-        return joined([family.early[place] for place in places.tolist()], name, self.labels)
+        return self.joined([family.early[place] for place in places.tolist()], name)
 
     def _field(self, node: tree.Field, frame: Frame) -> Value:
         return field_of(self.value(node.parts[0], frame), node.column, node)
@@ -140,7 +151,7 @@ class Expander:
     def _side_by_side(self, node: Node, values: list[Value]) -> Lists:
         size, count = max(map(len, values), default=1), len(values)
         limits.require(size * count, limits.TERMS, "terms in one formula", node.at)
-        members = joined([spread(value, size) for value in values], node, self.labels)
+        members = self.joined([spread(value, size) for value in values], node)
         if size > 1:
             members = members.take(np.arange(size * count).reshape(count, size).T.ravel())
         return Lists(np.arange(size) * count, np.full(size, count), members)
@@ -175,7 +186,7 @@ class Expander:
             else:
                 operation = operations.divide if operator == "/" else operations.multiply
                 result = operation(self.tape, result, factor, wording)
-            self.spend(len(result.slots) + len(result) / 3, node)
+            self.spend(terms_in(result, node), node)
         return result
 
     def _power(self, node: tree.Power, frame: Frame) -> Value:

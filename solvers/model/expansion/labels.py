@@ -1,8 +1,9 @@
 """Indices as whole numbers: a number stands for itself, and each text gets a number beyond them all."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from solvers.model.expansion.values import Cells, TableRows
 from solvers.model.files.tables import Table
 
 LARGEST_INDEX = 10**15
+BATCH = 50_000
 _FIRST_TEXT = 2**60
 WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
@@ -81,7 +83,13 @@ def by_column(cells: Cells) -> list[tuple[int, Indices]]:
     return [(int(cells.columns[members[0]]), members) for members in runs if len(members)]
 
 
-def as_tuples(keys: Sequence[Indices]) -> Iterable[tuple[int, ...]]:
-    """One array for each index becomes one tuple for each step."""
-    size = max(map(len, keys))
-    return zip(*(each.tolist() * (size // len(each)) for each in keys), strict=True)
+def packed(keys: Sequence[Indices]) -> Iterator[bytes]:
+    """Each step's indices as one dictionary key. Millions of tuples would keep the garbage collector busy."""
+    table = np.column_stack(np.broadcast_arrays(*keys))
+    rows = np.ascontiguousarray(table).view(f"V{table.itemsize * len(keys)}").ravel()
+    return chain.from_iterable(rows[at : at + BATCH].tolist() for at in range(0, len(rows), BATCH))
+
+
+def unpacked(key: bytes) -> list[int]:
+    indices: list[int] = np.frombuffer(key, dtype=np.intp).tolist()
+    return indices

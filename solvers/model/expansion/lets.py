@@ -7,9 +7,9 @@ import numpy as np
 
 from solvers.model import limits
 from solvers.model.expansion import loops
-from solvers.model.expansion.conversions import joined
 from solvers.model.expansion.families import Family, NotYet
 from solvers.model.expansion.formulas import Expander, circular
+from solvers.model.expansion.labels import unpacked
 from solvers.model.expansion.survey import Survey
 from solvers.model.expansion.values import OUTSIDE, Frame, spread
 from solvers.model.faults import placed
@@ -59,7 +59,7 @@ def define(expander: Expander, group: list[str]) -> None:
                 members = [family.early[place] for place in range(len(family.places))]
             else:
                 members = [spread(expander.value(formula, frame), frame.size) for _, formula, frame in pieces]
-            family.members = joined(members, first.name, expander.labels)
+            family.members = expander.joined(members, first.name)
 
 
 def _formula(item: Item) -> Node:
@@ -101,6 +101,6 @@ def _recur(expander: Expander, laid_out: dict[str, tuple[Family, list[Piece]]]) 
         except NotYet as needs:
             for needed in needs.places:
                 if (needs.name.name, needed) in begun:
-                    key = list(laid_out[needs.name.name][0].places)[needed]
+                    key = unpacked(list(laid_out[needs.name.name][0].places)[needed])
                     raise circular([expander.labels.indexed(needs.name.name, key)], needs.name.at) from None
                 waiting.append((needs.name.name, needed))

@@ -20,6 +20,9 @@ from solvers.model.syntax.roles import COMMA_ADVICE
 from solvers.model.syntax.tidy import brief, spell
 from solvers.model.syntax.tree import Name, Node, Sentence
 
+# Its limits, and their copies on the way to the problem, take as much memory as this many terms.
+_RELATION_COST = 4
+
 
 @dataclass
 class Relation:
@@ -59,6 +62,7 @@ def relations_of(expander: Expander, sentence: Sentence, notes: Notes) -> list[R
     found = []
     for formulas, signs in _chains(sentence, expander.survey, notes):
         own_frame, forms = _sides(expander, formulas, frame)
+        expander.spend(_RELATION_COST * own_frame.size * len(signs), formulas[0])
         found += _relations(formulas, signs, forms, own_frame)
     return found
 
@@ -111,7 +115,6 @@ def _sides(expander: Expander, formulas: tuple[Node, ...], frame: Frame) -> tupl
     ):
         return frame, [expander.form(formula, frame) for formula in formulas]
     keys, slots = expander.variables.members(family.name)
-    expander.spend(len(slots), family)
     forms = [Form.of_slots(slots) if node is family else expander.form(node, frame) for node in formulas]
     return Frame(len(slots), {f"#{at}": Labels(each) for at, each in enumerate(keys.T)}), forms
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from solvers.model.expansion.survey import Survey
-from solvers.model.expansion.variables import Variables
+from solvers.model.expansion.variables import PLAIN, Variables
 from solvers.model.faults import Notes
 from solvers.model.syntax import tree
 from solvers.model.syntax.words import MATH_FUNCTIONS
@@ -15,7 +15,8 @@ _NUMBERED = re.compile(r"(.*?)_?([0-9]{1,9})")
 
 def note_slips(survey: Survey, variables: Variables, notes: Notes) -> None:
     families = variables.families
-    factors = {"pi", *survey.lets, *(name for name in families if () in families[name])}
+    factors = {"pi", *survey.lets, *(name for name in families if PLAIN in families[name])}
+    indexed = families.keys() - factors
     spellings = {_loose(name): name for name in (*survey.lets, *survey.tables)}
     for name, family in families.items():
         uses = survey.uses[name]
@@ -25,15 +26,15 @@ def note_slips(survey: Survey, variables: Variables, notes: Notes) -> None:
         if (twin := spellings.setdefault(_loose(name), name)) != name:
             kind = "variables" if twin in families else "names"
             notes.add(f"{twin} and {name} are separate {kind}. If they are one, spell them alike.", at)
-        if () not in family:
+        if PLAIN not in family:
             continue
         if parts := _as_product(name, factors):
             others, advice = " and ".join(dict.fromkeys(parts)), f"To multiply, write {'*'.join(parts)}."
             notes.add(f"{name} is a variable of its own, apart from {others}. {advice}", at)
         elif len(uses) == 1 and (call := _as_call(name, factors)):
             notes.add(f"{name} is a variable of its own. For the function, write {call}.", at)
-        elif (numbered := _NUMBERED.fullmatch(name)) and (int(numbered[2]),) in families.get(numbered[1], ()):
-            notes.add(f"{name} and {numbered[1]}[{int(numbered[2])}] are separate variables.", at)
+        elif (numbered := _NUMBERED.fullmatch(name)) and numbered[1] in indexed:
+            notes.add(f"{name} and {numbered[1]}[{numbered[2]}] are separate variables.", at)
         elif name.lower() in ("inf", "infinity"):
             notes.add(f"{name} is a variable. For no limit, leave the bound out.", at)
     _note_exponents(survey, families, notes)

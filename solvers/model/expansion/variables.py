@@ -2,52 +2,55 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
 
 from solvers.core.arrays import Indices
 from solvers.model import limits
-from solvers.model.expansion.labels import LabelBook, as_tuples
+from solvers.model.expansion.labels import BATCH, LabelBook, packed, unpacked
 from solvers.model.faults import Fault
 from solvers.model.syntax.tree import Name
 
+PLAIN = b""
+"""The key of a variable that has no index."""
 _DIGITS = re.compile(r"([0-9]+)")
-_BATCH = 50_000
 
 
 class Variables:
-    def __init__(self, labels: LabelBook, check: Callable[[], None]) -> None:
-        self.families: dict[str, dict[tuple[int, ...], int]] = {}
+    def __init__(self, labels: LabelBook, budget: limits.Budget) -> None:
+        self.families: dict[str, dict[bytes, int]] = {}
         """Each member's slot under its indices. A plain variable is a family of one, with no index."""
         self.count = 0
-        self._labels, self._check = labels, check
+        self._labels, self._budget = labels, budget
 
-    def slot(self, name: Name, key: tuple[int, ...] = ()) -> int:
-        family = self._family(name, len(key))
+    def slot(self, name: Name, indices: Sequence[int] = ()) -> int:
+        family = self._family(name, len(indices))
+        key = np.array(indices, dtype=np.intp).tobytes() if indices else PLAIN
         if key not in family:
             self.count += 1
             family[key] = -self.count
         return family[key]
 
     def slots(self, name: Name, keys: Sequence[Indices]) -> Indices:
-        family, steps = self._family(name, len(keys)), iter(as_tuples(keys))
+        family, steps = self._family(name, len(keys)), packed(keys)
         slots = np.empty(max(map(len, keys)), dtype=np.intp)
-        for start in range(0, len(slots), _BATCH):
+        for start in range(0, len(slots), BATCH):
             last = -1 - self.count + len(family)
-            slots[start : start + _BATCH] = [
-                family.setdefault(key, last - len(family)) for key in islice(steps, _BATCH)
+            slots[start : start + BATCH] = [
+                family.setdefault(key, last - len(family)) for key in islice(steps, BATCH)
             ]
             self.count = len(family) - last - 1
             limits.require(self.count, limits.VARIABLES, "variables", name.at)
-            self._check()
+            self._budget.check()
         return slots
 
     def members(self, name: str) -> tuple[Indices, Indices]:
         """The family's indices, a row for each member, and its slots, both in order."""
         family = self.families[name]
-        keys = np.array(list(family), dtype=np.intp)
+        self._budget.spend(2 * len(family))
+        keys = np.frombuffer(b"".join(family), dtype=np.intp).reshape(len(family), -1)
         slots = np.fromiter(family.values(), np.intp, len(family))
         order = np.lexsort(keys.T[::-1]) if keys.size else slice(None)
         return keys[order], slots[order]
@@ -57,22 +60,21 @@ class Variables:
         names: list[str] = []
         columns = np.empty(self.count, dtype=np.intp)
         for name in sorted(self.families, key=_natural):
-            if () in self.families[name]:
-                columns[-1 - self.families[name][()]] = len(names)
+            if PLAIN in self.families[name]:
+                columns[-1 - self.families[name][PLAIN]] = len(names)
                 names.append(name)
                 continue
-            self._check()
             keys, slots = self.members(name)
             columns[-1 - slots] = len(names) + np.arange(len(slots))
-            names += indexed_names(name, [self._labels.texts(each) for each in keys.T])
+            names += indexed_names(name, [self._labels.texts(each) for each in keys.T], self._budget)
         if len(set(names)) < len(names):
             twice = Counter(names).most_common(1)[0][0]
             raise Fault(f"Two different variables are both called {twice}. Rename one.")
         return names, columns
 
-    def _family(self, name: Name, indices: int) -> dict[tuple[int, ...], int]:
+    def _family(self, name: Name, indices: int) -> dict[bytes, int]:
         family = self.families.setdefault(name.name, {})
-        if family and (usual := len(next(iter(family)))) != indices:
+        if family and (usual := len(unpacked(next(iter(family))))) != indices:
             here, elsewhere = (
                 ("no index", "1 index")[n] if n < 2 else f"{n} indices" for n in (indices, usual)
             )
@@ -81,7 +83,8 @@ class Variables:
         return family
 
 
-def indexed_names(name: str, indices: list[list[str]]) -> list[str]:
+def indexed_names(name: str, indices: list[list[str]], budget: limits.Budget) -> list[str]:
+    budget.spend((len(name) * len(indices[0]) + sum(sum(map(len, texts)) for texts in indices)) / 24)
     return [f"{name}[{inside}]" for inside in map(",".join, zip(*indices, strict=True))]
 
 

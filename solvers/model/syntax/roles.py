@@ -207,10 +207,10 @@ class _Casting:
             level.has_loop = False
 
     def _begins_clause(self) -> bool:
-        word, following = self._ahead().word, self._ahead(2).type
-        return (word == "for" and following in NAMES) or (
-            word in ("priority", "weight") and following == "NUMBER"
-        )
+        word, following = self._ahead().word, self._ahead(2)
+        if word in ("priority", "weight") and self.kind in ("SENSE", "_GOAL"):
+            return following.type in ("NUMBER", "COLON") or following.value == "="
+        return word == "for" and following.type in NAMES
 
 
 def unknown_function(name: str, at: int) -> Fault:

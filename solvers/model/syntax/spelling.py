@@ -6,6 +6,7 @@ from bisect import bisect_right
 from functools import cached_property, lru_cache
 
 from solvers.core.errors import ModelError
+from solvers.model import limits
 from solvers.model.faults import Fault, Notes
 
 _PLAIN_FORMS = {
@@ -25,7 +26,6 @@ _PLAIN_FORMS = {
     "∣": "|",
     "｀": "｀",
 }
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
 _MOST_NOTES = 20
 
@@ -69,19 +69,26 @@ class Spelling:
         return line, offset - self._line_starts[line - 1] + 1
 
     def _made_plain(self) -> str:
+        forms = {letter: _plain_form(letter) for letter in set(self.typed) if not letter.isascii()}
+        uneven = [letter for letter, form in forms.items() if len(form) != 1 or _has_form(letter, "<super>")]
+        text = self.typed.translate({ord(letter): forms[letter] for letter in forms.keys() - uneven})
+        if not uneven:
+            return text
         pieces: list[str] = []
         done = growth = 0
-        for run in _NOT_ASCII.finditer(self.typed):
-            pieces.append(self.typed[done : run.start()])
-            done = run.end()
-            for offset in range(run.start(), done):
-                plain = self._plain_at(offset)
-                pieces.append(plain)
-                if len(plain) != 1:
-                    self._plain_marks += range(offset + growth, offset + growth + len(plain) + 1)
-                    self._typed_marks += [offset] * len(plain) + [offset + 1]
-                    growth += len(plain) - 1
-        return "".join(pieces) + self.typed[done:]
+        for count, found in enumerate(re.finditer(f"[{''.join(uneven)}]", self.typed)):
+            if count == limits.SPECIAL_SIGNS:
+                reason = (
+                    f"The model is too large: it has more than {count:,} signs like ² and ≤. Write ^2 and <=."
+                )
+                raise ModelError(reason, file=self.file)
+            offset = found.start()
+            plain = self._plain_at(offset)
+            pieces += text[done:offset], plain
+            self._plain_marks += range(offset + growth, offset + growth + len(plain) + 1)
+            self._typed_marks += [offset] * len(plain) + [offset + 1]
+            done, growth = offset + 1, growth + len(plain) - 1
+        return "".join(pieces) + text[done:]
 
     def _plain_at(self, offset: int) -> str:
         before, letter, after = (self.typed[max(at, 0) : at + 1] for at in range(offset - 1, offset + 2))
@@ -104,5 +111,6 @@ def _plain_form(letter: str) -> str:
     return "".join(_PLAIN_FORMS.get(part, part) for part in unicodedata.normalize("NFKC", letter))
 
 
+@lru_cache(maxsize=4096)
 def _has_form(letter: str, form: str) -> bool:
     return bool(letter) and unicodedata.decomposition(letter).startswith(form)
