@@ -51,7 +51,7 @@ class Attempt:
         seed: int,
         write: Callable[..., None],
         start: Vector | None = None,
-        compared: bool = False,
+        comparison: int | None = None,
     ) -> "Attempt":
         problem = model.problem if start is None else replace(model.problem, start=start)
         run = Run(problem, leg.method, leg.options, seed=seed, limits=leg.limits)
@@ -63,7 +63,7 @@ class Attempt:
             seed=seed,
             sign=problem.sign,
             start=None if start is None else stored(start),
-            compared=compared,
+            comparison=comparison,
             platform=this_platform(),
         )
         return attempt

@@ -52,14 +52,14 @@ class Driver:
     def is_under_way(self) -> bool:
         return not self.comparison.is_over if self.comparison else self.active is not None
 
-    def begin(self, leg: Leg, start: Vector | None = None, compared: bool = False) -> Attempt:
+    def begin(self, leg: Leg, start: Vector | None = None, comparison: int | None = None) -> Attempt:
         desk = self._desk
         assert desk.model is not None
         self.runs += 1
         attempt = Attempt.begin(
-            self.runs, desk.model, leg, desk.settings.seed, self._voice.journal.add, start, compared
+            self.runs, desk.model, leg, desk.settings.seed, self._voice.journal.add, start, comparison
         )
-        if not compared:
+        if comparison is None:
             self.attempt, self.comparison = attempt, None
             self._voice.show(
                 Mark(f"run {attempt.number}: {leg.method.name} from {self.whereabouts(attempt)}")
@@ -122,7 +122,9 @@ class Driver:
     def advance(self, waiting: Sized) -> None:
         """Takes steps until a line is waiting, the pace calls for a wait, or the slice is over."""
         if self.comparison and not self.comparison.current:
-            self.comparison.attempts.append(self.begin(self.comparison.waiting.pop(0), compared=True))
+            attempts = self.comparison.attempts
+            first = attempts[0].number if attempts else self.runs + 1
+            attempts.append(self.begin(self.comparison.waiting.pop(0), comparison=first))
         attempt = self.active
         assert attempt is not None
         if attempt.reason == INTERRUPTED:

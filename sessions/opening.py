@@ -20,13 +20,12 @@ FIRST_ROUTE = (
     RouteStep("method", "", Standing.AHEAD),
 )
 
-RECENT_SHOWN = 3
+_RECENT_SHOWN = 3
 
 
 def recent_text() -> str:
-    lines = [
-        f"  {place}  {one.when}  {one.title}" for place, one in enumerate(recent_sessions(RECENT_SHOWN), 1)
-    ]
-    return "\n".join(
-        ["Recent sessions (/resume carries on with the last, /resume N with another):", *lines] * bool(lines)
-    )
+    """Empty if there are none."""
+    recent = recent_sessions(_RECENT_SHOWN)
+    heading = "Recent sessions (/resume carries on with the last, /resume N with another):"
+    lines = [f"  {place}  {one.when}  {one.title}" for place, one in enumerate(recent, 1)]
+    return "\n".join([heading, *lines]) if recent else ""

@@ -93,6 +93,8 @@ class Recollection:
                 given = {question: value for question, value in answers.items() if value is not None}
                 self._change(Stored(self.stored.model, self.stored.tables, given))
             case "settings":
+                if record["method"] != (self.settings or {"method": "auto"})["method"]:
+                    self.compared = []
                 self.settings = record
             case "run":
                 self._begin(record)
@@ -120,11 +122,11 @@ class Recollection:
         run = self.runs[record["run"]] = RecordedRun(self.stored, trace, [record])
         trace.add(_best_of(run))
         trace.settle(*_best_of(run))
-        if not record.get("compared"):
+        if record.get("comparison") is None:
             self.in_hand, self.compared = run, []
             return
-        is_repeated = any(other.trace.name == trace.name for other in self.compared)
-        self.in_hand, self.compared = None, [*([] if is_repeated else self.compared), run]
+        is_first = record["comparison"] == record["run"]
+        self.in_hand, self.compared = None, [*([] if is_first else self.compared), run]
 
     def _follow(self, run: RecordedRun, record: Record) -> None:
         match record["type"]:

@@ -76,7 +76,7 @@ SHAPES: dict[str, dict[str, Any]] = {
     "model": {"format": str, "name": str, "text": str, "tables": [str], "notes": [str], "understood": [str]},
     "answer": {"question": str, "value?": str},
     "settings": {"method": str, "pace": str, "seed": int, "limits": _LIMITS, "options": {"*": {"*": object}}},
-    "run": {**_LEG, "seed": int, "sign": float, "start?": [float], "compared?": bool, "platform": str},
+    "run": {**_LEG, "seed": int, "sign": float, "start?": [float], "comparison?": int, "platform": str},
     "switch": {**_LEG, "cold?": bool, "platform": str},
     "iterates": {"run": int, "rows": [(int, str, float, float, int, str, [float])]},
     "progress": {"run": int, "at": _PLACE},

@@ -107,13 +107,9 @@ def _width(text: str) -> int:
     return len(text) + wide - sum(unicodedata.combining(letter) > 0 for letter in text)
 
 
-def status_text(status: str) -> str:
-    return _HEADLINES.get(status, one_line(status))
-
-
 def solved(data: Mapping[str, Any], limit: int | None = ROWS_SHOWN) -> Solved:
     """The event for a result as `Result.to_dict` gives it."""
-    headline = status_text(data["status"])
+    headline = _HEADLINES.get(data["status"], one_line(data["status"]))
     if data["objective"] is not None and data["status"] != "unbounded":
         headline += f": objective {number(data['objective'])}"
     return Solved(data["status"], headline, printable(data["message"]), result_tables(data, limit), data)
