@@ -1,6 +1,7 @@
 """Choosing the runs of the evaluation, and making them."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -83,10 +84,12 @@ def perform(trial: Trial) -> Record:
     # Derivatives are compiled on first use, which must not count against whichever program comes first.
     problem.gradient(first.x)
     problem.hessian(first.x)
+    began = time.process_time()
     while run.ending is None:
         run.step()
         reached_after = (reached_after or run.meter.objective) if _is_near(trial.case, run.best) else None
-    final = run.best
+    # The CPU clock is blind to other work on the machine, but on some systems it ticks too slowly.
+    final, seconds = run.best, min(time.process_time() - began or math.inf, run.seconds)
     return Record(
         trial,
         first.value,
@@ -94,7 +97,7 @@ def perform(trial: Trial) -> Record:
         final.violation,
         run.iterations,
         run.meter.objective,
-        run.seconds,
+        seconds,
         reached_after,
     )
 

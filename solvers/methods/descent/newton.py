@@ -42,16 +42,11 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
     while here.held is None or not here.held.all():
         before, model = here, _Model(terrain, here, modifier)
         direction = allowed_direction(terrain, here, model.direction)
-        reach = float((np.abs(direction) / terrain.sizes(here.point.x)).max())
-        is_convex = model.flattest is None
-        is_last = _is_spent(terrain, here, direction)
+        is_convex, is_last = model.flattest is None, _is_spent(terrain, here, direction)
         if is_last:
-            # The line search could not tell a gain from rounding, but the step still sharpens the point.
-            point = terrain.problem.point(here.point.x + direction) if reach > ROUNDING else here.point
-            here = (
-                terrain.site(point) if point is not here.point and point.value <= here.point.value else here
-            )
+            here = _last_step(terrain, here, direction)
         else:
+            reach = float((np.abs(direction) / terrain.sizes(here.point.x)).max())
             step = 1.0 if is_convex and problem.objective.polynomial else min(1.0, _LONGEST_TRIAL / reach)
             here = advance(terrain, here, direction, step, options)
         if here is not before:
@@ -59,6 +54,7 @@ def _newton(problem: Problem, start: Start, options: Options) -> Search:
         if terrain.is_progress(before.point, here.point) or held_count(here) > held_count(before):
             last_move = here.point.x - before.point.x
             continue
+        # Newton's step has stalled. Before ending, try each other way that could still lead down.
         stalled, action = here, "steepest descent"
         if not (is_last and is_convex) and (here := terrain.fenced(stalled)) is not stalled:
             continue
@@ -104,6 +100,14 @@ class _Model:
 def _is_spent(terrain: Terrain, here: Site, direction: Vector) -> bool:
     is_unseen = abs(here.gradient @ direction) <= ROUNDING * abs(here.point.value)
     return bool(is_unseen) or terrain.ruler.is_negligible(direction, here.point.x)
+
+
+def _last_step(terrain: Terrain, here: Site, direction: Vector) -> Site:
+    """A line search could not tell its gain from rounding, but the step still sharpens the point."""
+    if terrain.ruler.length(direction, here.point.x) <= ROUNDING:
+        return here
+    point = terrain.problem.point(here.point.x + direction)
+    return terrain.site(point) if point.value <= here.point.value else here
 
 
 def _steepest(terrain: Terrain, here: Site, options: Options) -> Site:

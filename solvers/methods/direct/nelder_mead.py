@@ -1,12 +1,13 @@
 """ALSIM: the simplex search of Nelder and Mead (1965)."""
 
 from bisect import bisect
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
-from solvers.core.arrays import Dense
+from solvers.core.arrays import Dense, Vector
 from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.methods.direct.passes import Pass, PassOptions, Walk, in_passes
@@ -25,22 +26,20 @@ def walk(begin: Pass, options: Options) -> Walk:
     evaluate, size = begin.space.value, len(begin.x)
     vertices = np.vstack([begin.x, begin.x + np.diag(begin.steps)])
     rows, values = _ranked([begin.value, *(evaluate(vertex.copy()) for vertex in vertices[1:])])
-    best, share = vertices[rows[0]].copy(), np.full(size + 1, 1 / size)
+    best = vertices[rows[0]].copy()
+    reflect = _move(vertices, options.reflection)
+    expand = _move(vertices, options.expansion * options.reflection)
+    contract_outside = _move(vertices, options.contraction * options.reflection)
+    contract_inside = _move(vertices, -options.contraction)
     for iteration in count(1):
         row, worst = rows.pop(), values.pop()
-        share[row] = 0.0
-        centroid = share.dot(vertices)
-        share[row] = 1 / size
-        away = centroid - vertices[row]
-        x = centroid + options.reflection * away
+        x = reflect(row)
         value, action = evaluate(x), "reflect"
         if value < values[0]:
-            farther = centroid + options.expansion * options.reflection * away
-            if (found := evaluate(farther)) < value:
+            if (found := evaluate(farther := expand(row))) < value:
                 x, value, action = farther, found, "expand"
         elif value >= values[-1]:
-            side, to_beat = (options.reflection, value) if value < worst else (-1.0, worst)
-            x = centroid + options.contraction * side * away
+            x, to_beat = (contract_outside(row), value) if value < worst else (contract_inside(row), worst)
             value = evaluate(x)
             action = "contract" if value < to_beat else "shrink"
         if action == "shrink":
@@ -56,6 +55,20 @@ def walk(begin: Pass, options: Options) -> Walk:
         # Measuring the simplex costs more than moving it, so it is not done every time.
         if iteration % (size + 4) == 0 and begin.space.ruler.is_negligible(vertices - best, best):
             return
+
+
+def _move(vertices: Dense, beyond: float) -> Callable[[int], Vector]:
+    """Takes a vertex to `centroid + beyond * (centroid - vertex)`, as one weighted sum of the vertices."""
+    share = (1 + beyond) / (len(vertices) - 1)
+    weights = np.full(len(vertices), share)
+
+    def move(row: int) -> Vector:
+        weights[row] = -beyond
+        x: Vector = weights.dot(vertices)
+        weights[row] = share
+        return x
+
+    return move
 
 
 def _shrink(
