@@ -16,6 +16,7 @@ from solvers.methods.linear import solve_linear
 
 # Each open side costs linear programs, which is not worth it for very many.
 _MOST_SIDES = 60
+_SIDES_AN_ITERATE = 4
 _ROUNDS_OF_TANGENTS = 8
 # The constraints are taken to imply no limit that is further off than this many sizes.
 _HORIZON = 1e4
@@ -46,10 +47,12 @@ def derive_box(problem: Problem, point: Point, options: BoxOptions) -> Generator
     sides = np.array([problem.lower, problem.upper])
     open_sides = np.argwhere(np.isinf(sides))
     size, chosen = sizes(problem, point.x), False
-    enclosure = Enclosure(problem, point.x) if problem.has_rows and len(open_sides) <= _MOST_SIDES else None
-    for side, index in open_sides:
+    measures = problem.has_rows and len(open_sides) <= _MOST_SIDES
+    for done, (side, index) in enumerate(open_sides):
+        if measures and done and done % _SIDES_AN_ITERATE == 0:
+            yield Iterate(point, "measure the region")
         sign = 1 if side else -1
-        reach = np.inf if enclosure is None else _extent(enclosure, point.x, index, sign)
+        reach = _extent(problem, point.x, index, sign) if measures else np.inf
         if reach == np.inf:
             reach, chosen = options.box_size, True
         sides[side, index] = point.x[index] + sign * reach * size[index]
@@ -67,9 +70,9 @@ def _account(problem: Problem, box: Box, derived: list[int], chosen: bool) -> st
     return f"A box was derived from the constraints ({shown})."
 
 
-def _extent(enclosure: Enclosure, centre: Vector, index: int, sign: int) -> float:
+def _extent(problem: Problem, centre: Vector, index: int, sign: int) -> float:
     """How many sizes the region reaches from `centre` along one axis, at most."""
-    problem = enclosure.problem
+    enclosure = Enclosure(problem, centre)
     unit, costs = sizes(problem, centre), np.zeros(problem.size)
     costs[index] = -sign
     least, most = np.clip((np.array([problem.lower, problem.upper]) - centre) / unit, -_HORIZON, _HORIZON)

@@ -13,8 +13,8 @@ from solvers.methods.constrained.restoration import approach, restore
 from solvers.methods.constrained.scales import sizes
 
 _ATTEMPTS = 30
-# On a convex region one attempt settles it, unless a formula has no value on the way.
-_CONVEX_ATTEMPTS = 8
+# A convex region has no false hollows to be caught in.
+_CONVEX_ATTEMPTS = 3
 _STEPS = 100
 
 
@@ -28,7 +28,8 @@ def feasible_start(problem: Problem, start: Start) -> Generator[Iterate, None, S
         # A point from another program may lean on the tolerance.
         polished = problem.point(restore(problem, best.x)) if best.violation else best
         return replace(start, point=polished) if polished.is_feasible else start
-    for attempt in range(_CONVEX_ATTEMPTS if problem.constraints.is_convex.all() else _ATTEMPTS):
+    misses = 0
+    for attempt in range(_ATTEMPTS):
         point = start.point
         if attempt:
             point = problem.point(_elsewhere(problem, start, reach=0.1 * 1.4**attempt))
@@ -40,6 +41,9 @@ def feasible_start(problem: Problem, start: Start) -> Generator[Iterate, None, S
             yield Iterate(point, "feasible start", "The start was not feasible, so a feasible one was found.")
             return replace(start, point=point, basis=None)
         best = point if point.beats(best) else best
+        misses += point.value + point.violation < np.inf
+        if misses == _CONVEX_ATTEMPTS and problem.constraints.is_convex.all():
+            break
     return replace(start, point=best, basis=None)
 
 

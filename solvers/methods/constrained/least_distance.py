@@ -21,10 +21,14 @@ def least_distance(matrix: Dense, lower: Vector, upper: Vector, meter: Meter) ->
     count, size = matrix.shape
     length = lengths(matrix)
     unit = matrix / length[:, None]
-    normals, floors = np.vstack([unit, -unit]), np.concatenate([lower / length, -upper / length])
-    d, prices = np.zeros(size), np.zeros(2 * count)
+    floors = np.concatenate([lower / length, -upper / length])
+    limited = floors != -np.inf
+    normals, floors = np.vstack([unit, -unit])[limited], floors[limited]
+    d, prices = np.zeros(size), np.zeros(len(floors))
+    if not limited.any():
+        return d, np.zeros(count)
     active: list[int] = []
-    q, r = np.eye(size), np.zeros((size, 0))
+    q, r = np.eye(size, order="F"), np.zeros((size, 0))
     entering = None
     for _ in range(20 * (count + size)):
         meter.check()
@@ -33,7 +37,9 @@ def least_distance(matrix: Dense, lower: Vector, upper: Vector, meter: Meter) ->
             shortfall[active] = 0.0
             entering = int(shortfall.argmax())
             if not shortfall[entering] > _TOLERANCE * np.abs(d).max():
-                return d, (prices[:count] - prices[count:]) / length
+                both = np.zeros(2 * count)
+                both[limited] = prices
+                return d, (both[:count] - both[count:]) / length
         held, parts = len(active), normals[entering] @ q
         free_part = parts[held:] @ parts[held:]
         missing = floors[entering] - normals[entering] @ d
@@ -48,10 +54,10 @@ def least_distance(matrix: Dense, lower: Vector, upper: Vector, meter: Meter) ->
         prices[active] -= step * release
         prices[entering] += step
         if leaving is None:
-            q, r = qr_insert(q, r, normals[entering], held, "col", check_finite=False)
+            q, r = qr_insert(q, r, normals[entering].copy(), held, "col", overwrite_qru=True, check_finite=False)
             active.append(entering)
             entering = None
         else:
-            q, r = qr_delete(q, r, leaving, which="col", check_finite=False)
+            q, r = qr_delete(q, r, leaving, which="col", overwrite_qr=True, check_finite=False)
             prices[active.pop(leaving)] = 0.0
     return None

@@ -16,7 +16,7 @@ from solvers.methods.constrained.scales import ROUNDING, finite, lengths, sizes
 # Levenberg-Marquardt dampings, tried in turn. Any but the first reconciles tangents that contradict.
 _DAMPINGS = (0.0, 1e-8, 1e-4, 1e-2, 1.0, 1e2, 1e4)
 _SHARES = (1.0, 0.5, 0.2)
-_STALL = 1e-4
+_STALL = 1e-3
 _NEGLIGIBLE_DISTANCE = 1e-13
 
 
