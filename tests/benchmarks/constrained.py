@@ -1,6 +1,6 @@
 """Each constrained program's score on the models of a folder that it accepts.
 
-python -m tests.benchmarks.constrained FOLDER [--methods MAP,PWM] [--evaluations N] [--seeds N]
+python -m tests.benchmarks.constrained FOLDER [--methods MAP,PWM] [--models PATTERN] [--seeds N]
 """
 
 import argparse
@@ -25,18 +25,19 @@ def has_reached(result, row):
     return close and result.max_violation <= 1e-6
 
 
-def score(name, models, rows, evaluations, seeds):
+def score(name, models, rows, arguments):
+    settings = {"max_evaluations": arguments.evaluations, "options": dict(arguments.set)}
     accepted = [file for file, model in models.items() if not catalogue.find(name).obstacle(model.problem)]
     began = time.process_time()
     runs = [
-        (file, solvers.solve(models[file], name, seed=seed, max_evaluations=evaluations))
+        (file, solvers.solve(models[file], name, seed=seed, **settings))
         for file in accepted
-        for seed in range(seeds)
+        for seed in range(arguments.seeds)
     ]
     seconds = time.process_time() - began
     reached = [result for file, result in runs if has_reached(result, rows[file])]
     missed = dict.fromkeys(Path(file).stem for file, result in runs if not has_reached(result, rows[file]))
-    counts = [result.to_dict()["evaluations"]["objective"] for result in reached]
+    counts = [result.evaluations["objective"] for result in reached]
     confirmed = sum(is_solved(result, rows[file]) for file, result in runs)
     median = f"{statistics.median(counts):,.0f}" if counts else ""
     return name, len(runs), len(reached), confirmed, median, f"{seconds:.1f}", ", ".join(missed)
@@ -53,6 +54,9 @@ def main():
     parser.add_argument("--models", default="*", help="a pattern for the files' names")
     parser.add_argument("--evaluations", type=int, default=20_000, help="of the objective, in each run")
     parser.add_argument("--seeds", type=int, default=1, help="runs on each model")
+    parser.add_argument(
+        "--set", type=lambda text: text.split("="), action="append", default=[], metavar="OPTION=VALUE"
+    )
     arguments = parser.parse_args()
     rows = expected(arguments.folder)
     models = {
@@ -61,7 +65,7 @@ def main():
     print_row(COLUMNS)
     print_row(["---"] * len(COLUMNS))
     for name in arguments.methods.split(","):
-        print_row(score(name, models, rows, arguments.evaluations, arguments.seeds))
+        print_row(score(name, models, rows, arguments))
 
 
 if __name__ == "__main__":

@@ -85,7 +85,9 @@ def _shrink(
     return complex_.best
 
 
-def _candidates(complex_: Population, worst: int, problem: Problem, reflection: float) -> Iterator[tuple[Vector, str]]:
+def _candidates(
+    complex_: Population, worst: int, problem: Problem, reflection: float
+) -> Iterator[tuple[Vector, str]]:
     """Places for the worst point, to be tried until one is feasible and no longer the worst."""
     points = complex_.points
     centroid = (points.sum(axis=0) - points[worst]) / (len(points) - 1)

@@ -13,11 +13,13 @@ from solvers.core.progress import Ending, Iterate, Search, Start
 from solvers.methods.constrained.box import BoxOptions, derive_box
 from solvers.methods.constrained.convergence import Precision
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
-from solvers.methods.constrained.population import Population, Region, scatter
+from solvers.methods.constrained.population import Population, Region, around, scatter
 from solvers.methods.constrained.safeguards import runaway, too_large
-from solvers.methods.constrained.scales import without_jacobian
+from solvers.methods.constrained.scales import sizes, without_jacobian
 
 _POINTS_A_VARIABLE = 20
+_MOST_STORES = 5
+_LATER_REACH = 0.1
 _TRIALS_A_ROUND = 25
 # Both are in trials for each stored point.
 _MOST_TRIALS = 3000
@@ -42,13 +44,26 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     region = Region.around(problem, start.point)
     box = yield from derive_box(problem, start.point, options)
     count = max(options.points or _POINTS_A_VARIABLE * problem.size, problem.size + 2)
-    store = yield from scatter(region, start.point, box, count, start.random)
-    precision = Precision.at(problem, start.x, options.tolerance)
-    failures = 0
+    precision, best = Precision.at(problem, start.x, options.tolerance), start.point
+    for _ in range(_MOST_STORES):
+        store = yield from scatter(region, best, box, count, start.random)
+        ending = yield from _evolve(store, region, start, precision, options)
+        # The store may have been squeezed flat against a constraint before it reached the minimum.
+        if ending.ray is not None or (aside := precision.step_aside(store.best)) is None:
+            return ending
+        best, box = aside, around(problem, aside.x, _LATER_REACH * sizes(problem, aside.x))
+        yield Iterate(best, "step aside")
+    return Ending(f"it was still gaining after {_MOST_STORES} stores of points", best)
+
+
+def _evolve(
+    store: Population, region: Region, start: Start, precision: Precision, options: Options
+) -> Search:
+    count, failures = len(store.values), 0
     for _ in range(_MOST_TRIALS * count // _TRIALS_A_ROUND):
         replaced = yield from _round(store, region, start.random, options)
         failures = 0 if replaced else failures + _TRIALS_A_ROUND
-        if ending := runaway(problem, start.x, store.best):
+        if ending := runaway(region.problem, start.x, store.best):
             return ending
         if precision.has_shrunk(store.points, store.values):
             return Ending("the stored points agree within the tolerance", store.best)

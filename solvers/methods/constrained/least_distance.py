@@ -54,7 +54,9 @@ def least_distance(matrix: Dense, lower: Vector, upper: Vector, meter: Meter) ->
         prices[active] -= step * release
         prices[entering] += step
         if leaving is None:
-            q, r = qr_insert(q, r, normals[entering].copy(), held, "col", overwrite_qru=True, check_finite=False)
+            q, r = qr_insert(
+                q, r, normals[entering].copy(), held, "col", overwrite_qru=True, check_finite=False
+            )
             active.append(entering)
             entering = None
         else:

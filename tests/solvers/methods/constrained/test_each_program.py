@@ -37,7 +37,9 @@ def test_simplex_says_that_it_is_not_for_linear_programs():
     assert "not the simplex method for linear programs" in catalogue.find("SIMPLEX").description
 
 
-@pytest.mark.parametrize(("options", "count", "reflection"), [({}, 4, 1.3), ({"points": 7, "reflection": 1}, 7, 1)])
+@pytest.mark.parametrize(
+    ("options", "count", "reflection"), [({}, 4, 1.3), ({"points": 7, "reflection": 1}, 7, 1)]
+)
 def test_complx_throws_its_worst_point_through_the_centroid(evaluated, options, count, reflection):
     problem = parse(BOWL).problem
     run = begin(problem, "COMPLX", options=options)
@@ -67,31 +69,37 @@ def test_every_iterate_is_feasible_and_no_worse_than_the_last(name):
     assert (np.diff([iterate.point.value for iterate in iterates]) <= 0).all()
 
 
-def test_corase_needs_fewer_evaluations_when_accelerated():
+def test_corase_needs_fewer_evaluations_on_wildes_problem_when_accelerated():
     def counts(accelerate):
-        runs = [trace(parse(BOWL), "CORASE", seed=seed, options={"accelerate": accelerate})[0] for seed in range(20)]
-        assert [run.best.value for run in runs] == pytest.approx([1] * 20)
+        options = {"accelerate": accelerate, "tolerance": 1e-5}
+        runs = [trace(report("c2-wilde"), "CORASE", seed=seed, options=options)[0] for seed in range(20)]
+        assert [run.best.value for run in runs] == pytest.approx([WILDE_OPTIMUM] * 20, rel=1e-4)
         return np.array([run.meter.objective for run in runs])
 
-    suzuki, price = counts(True), counts(False)
-    assert suzuki.sum() < 0.9 * price.sum() and (suzuki < price).sum() >= 17
+    assert (1.5 * counts(True) < counts(False)).all()
 
 
 def test_corase_stores_twenty_points_a_variable_and_finds_the_lowest_of_several_minima():
-    model = parse("minimize x^2 + y^2 + 3sin(2x)^2 + 3sin(2y)^2 + 1; -4 <= x <= 4; -4 <= y <= 4; start x = 3, y = 3")
+    model = parse(
+        "minimize x^2 + y^2 + 3sin(2x)^2 + 3sin(2y)^2 + 1; -4 <= x <= 4; -4 <= y <= 4; start x = 3, y = 3"
+    )
     run, iterates = trace(model, "CORASE")
     assert iterates[1].action == "scatter 40 points"
     assert run.best.value == pytest.approx(1)
 
 
 def test_map_steps_to_a_corner_of_its_move_limits():
-    run = begin(parse("minimize (x-20)^2 + (y+9)^2; start x = 10, y = 0").problem, "MAP", options={"move_limit": 0.1})
+    run = begin(
+        parse("minimize (x-20)^2 + (y+9)^2; start x = 10, y = 0").problem, "MAP", options={"move_limit": 0.1}
+    )
     assert run.step().point.x == pytest.approx([11, -0.1])
 
 
 def test_map_solves_a_linear_program_for_each_move(monkeypatch):
     calls, solve_linear = [], linearization.solve_linear
-    monkeypatch.setattr(linearization, "solve_linear", lambda *a, **k: calls.append(1) or solve_linear(*a, **k))
+    monkeypatch.setattr(
+        linearization, "solve_linear", lambda *a, **k: calls.append(1) or solve_linear(*a, **k)
+    )
     run, iterates = trace(parse(DISC), "MAP", options={"pattern_moves": False})
     assert run.best.value == pytest.approx(DISC_OPTIMUM)
     assert {iterate.action for iterate in iterates} <= {"linear program", "shrink move limits"}
@@ -155,14 +163,18 @@ def test_ajm_minimizes_formula_4_10_in_each_round():
     """x + 50 exp(t x) is least at ln(-50 t) / -t."""
     _, iterates = trace(parse("minimize x; wall: x >= 0; start x = 9"), "AJM", options={"adapt": False})
     ends = {iterate.action.split(":")[0]: iterate.point.x[0] for iterate in iterates}
-    assert [ends[f"t = -{t}"] for t in (1, 8, 64)] == pytest.approx([np.log(50 * t) / t for t in (1, 8, 64)], rel=1e-5)
+    assert [ends[f"t = -{t}"] for t in (1, 8, 64)] == pytest.approx(
+        [np.log(50 * t) / t for t in (1, 8, 64)], rel=1e-5
+    )
 
 
 def test_pwm_meets_an_equality_by_shifts_with_no_growth_of_its_weights():
     run, iterates = trace(parse("minimize x^2 + 2y^2; x + y = 3; start x = 1, y = 1"), "PWM")
     rounds = [iterate for iterate in iterates if iterate.action.startswith("shift")]
     assert min(iterate.point.violation for iterate in rounds) < 1e-7
-    assert not any(iterate.action.startswith("raise") for iterate in iterates if iterate.point.violation > 1e-6)
+    assert not any(
+        iterate.action.startswith("raise") for iterate in iterates if iterate.point.violation > 1e-6
+    )
     assert run.best.x == pytest.approx([2, 1], abs=1e-5)
 
 

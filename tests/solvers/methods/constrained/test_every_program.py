@@ -141,7 +141,7 @@ def test_says_what_it_did_and_repeats_it_from_the_same_seed(name):
 
 @pytest.mark.parametrize("name", ["COMPLX", "CORASE", "AJM", "FEDIRC"])
 def test_refuses_equalities_and_names_those_that_take_them(name):
-    with pytest.raises(InputError, match=rf"{name} cannot take equality h1; .*SIMPLEX.*MAP.*PWM"):
+    with pytest.raises(InputError, match=rf"{name} cannot take equality h[12]; .*SIMPLEX.*MAP.*PWM"):
         solvers.solve(report("c6-equalities"), name)
 
 

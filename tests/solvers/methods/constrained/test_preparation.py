@@ -72,7 +72,10 @@ def test_least_distance_meets_the_conditions_of_optimality(seed, size, count):
     random = np.random.default_rng(seed)
     matrix = random.integers(-2, 3, (count, size)).astype(float)
     inside = matrix @ random.integers(-3, 4, size)
-    lower, upper = inside - random.choice([0, 1, np.inf], count), inside + random.choice([0, 1, np.inf], count)
+    lower, upper = (
+        inside - random.choice([0, 1, np.inf], count),
+        inside + random.choice([0, 1, np.inf], count),
+    )
     d, multipliers = least_distance(matrix, lower, upper, Meter())
     values = matrix @ d
     assert (lower - 1e-9 <= values).all() and (values <= upper + 1e-9).all()
