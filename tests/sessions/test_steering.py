@@ -4,6 +4,7 @@ import pytest
 
 from sessions.events import Activity, Quit, Solved
 from sessions.settings import Settings
+from solvers import catalogue
 from tests.sessions.talk import LONG, PLAN, SLOW_METHOD, WILDE, records
 
 
@@ -96,7 +97,8 @@ def test_options_are_kept_for_each_method(talk):
     talk("/example rosenbrock", "/switch ALSIM", "/set tolerance 0.01", "/set ROTAX.tolerance=0.5")
     talk("/step", "/switch ROTAX", "/switch ALSIM", "/set tolerance default")
     legs = records(talk.session.journal_path, "run") + records(talk.session.journal_path, "switch")
-    assert [leg["options"]["tolerance"] for leg in legs] == [0.01, 0.5, 0.01, 1e-9]
+    default = catalogue.find("ALSIM").options().tolerance
+    assert [leg["options"]["tolerance"] for leg in legs] == [0.01, 0.5, 0.01, default]
 
 
 @pytest.mark.parametrize(
