@@ -10,7 +10,7 @@ from solvers.core.method import Family, Method, Takes
 from solvers.core.options import option
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
-from solvers.methods.constrained.convergence import Precision, is_within
+from solvers.methods.constrained.convergence import Precision, is_vanishing, is_within
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.linearization import Move, best_move
 from solvers.methods.constrained.pattern import pattern
@@ -21,7 +21,8 @@ from solvers.methods.constrained.scales import sizes
 # The share of its predicted gain that a move must bring to be taken, and to let the limits grow.
 _ACCEPTABLE, _GOOD = 0.05, 0.4
 _GROWTH = 2.0
-_SMALLEST_LIMIT = 1e-13
+_LATER_LIMIT = 1e-3
+_STALL = 1e-9
 _MOST_DESCENTS = 20
 _MOST_PROGRAMS = 5000
 _LONGEST_PATTERN = 30
@@ -29,7 +30,9 @@ _LONGEST_PATTERN = 30
 
 @dataclass(frozen=True)
 class Options:
-    move_limit: float = option(0.5, "The first move limits, as a share of each variable's size.", above=0)
+    move_limit: float = option(
+        0.5, "The first move limits, as a share of each variable's size.", above=0, at_most=1e6
+    )
     contraction: float = option(0.5, "Shrinks a move limit after a poor or reversed move.", above=0, below=1)
     tolerance: float = option(1e-11, "Relative predicted gain at which it ends.", above=0, below=1)
     pattern_moves: bool = option(True, "Extend a zigzag of moves along its overall direction.")
@@ -55,7 +58,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
             point = aside
             yield Iterate(point, "step aside")
         # Limits that shrank for another part of the path may have stopped it early.
-        share = min(options.move_limit, 1e-3)
+        share = min(options.move_limit, _LATER_LIMIT)
     return Ending(f"it was still gaining after {_MOST_DESCENTS} fresh sets of move limits", point)
 
 
@@ -69,12 +72,11 @@ def _descend(
         move = best_move(problem, point, gradient, limits)
         if move is None:
             return Ending("the linear program could not be solved", point)
-        enough = precision.negligible(point.value) if move.is_consistent else 1e-9 * move.merit(point)
-        if move.gain <= (enough if point.is_feasible or not move.is_consistent else 0.0):
+        if move.gain <= _negligible_gain(move, point, precision):
             return Ending("the linear program promised no further gain", point, multipliers=move.multipliers)
-        if (limits <= _SMALLEST_LIMIT * (np.abs(point.x) + 1e-3)).all():
+        if is_vanishing(limits, point.x):
             return Ending("the move limits shrank to nothing", point, multipliers=move.multipliers)
-        trial = problem.point(_corrected(problem, point.x, move.x, limits))
+        trial = problem.point(_corrected(problem, point.x, move.x))
         ratio = (move.merit(point) - move.merit(trial)) / move.gain
         step = (move.x - point.x) / limits
         if not ratio > _ACCEPTABLE:
@@ -96,6 +98,12 @@ def _descend(
     return Ending(f"it had not settled after {_MOST_PROGRAMS:,} linear programs", point, failed=True)
 
 
+def _negligible_gain(move: Move, point: Point, precision: Precision) -> float:
+    if not move.is_consistent:
+        return _STALL * move.merit(point)
+    return precision.negligible(point.value) if point.is_feasible else 0.0
+
+
 def _adjustment(step: Vector, last_step: Vector, ratio: float, options: Options) -> Vector:
     """A variable that turns back has passed its best value; one that presses on needs more room."""
     at_limit, agreement = np.abs(step) > 0.99, step * last_step
@@ -103,17 +111,13 @@ def _adjustment(step: Vector, last_step: Vector, ratio: float, options: Options)
     return np.where(at_limit & (agreement < 0), options.contraction, np.where(grows, _GROWTH, 1.0))
 
 
-def _corrected(problem: Problem, x: Vector, target: Vector, limits: Vector) -> Vector:
+def _corrected(problem: Problem, x: Vector, target: Vector) -> Vector:
     """Back onto curved constraints, which a tangent move leaves by more than it gains near the answer."""
     if problem.constraints.nonlinear is None:
         return target
     corrected = restore(problem, target, steps=3)
-    unit = sizes(problem, x)
-    return (
-        corrected
-        if np.abs((corrected - target) / unit).max() <= np.abs((target - x) / unit).max()
-        else target
-    )
+    correction, move = np.abs(np.array([corrected - target, target - x]) / sizes(problem, x)).max(axis=1)
+    return corrected if correction <= move else target
 
 
 def _pattern_move(

@@ -28,7 +28,7 @@ _MOST_FAILURES = 50
 
 @dataclass(frozen=True)
 class Options(BoxOptions):
-    points: int = option(0, "Stored points, at least n + 2; 0 means 20n.", at_least=0, at_most=100_000)
+    points: int = option(0, "Stored points, at least n + 2; 0 means 20n.", at_least=0, at_most=25_000)
     reflection: float = option(1.0, "How far the pole is thrown beyond the centroid.", above=0, below=10)
     accelerate: bool = option(True, "Reflect the simplex's worst point (Suzuki), not a random one (Price).")
     tolerance: float = option(

@@ -64,6 +64,11 @@ class Precision:
         return None
 
 
+def is_vanishing(reach: Vector, x: Vector) -> bool:
+    """Whether steps of this length are all but lost in rounding."""
+    return bool((reach <= 1e-13 * (np.abs(x) + 1e-3)).all())
+
+
 def is_within(problem: Problem, point: Point) -> bool:
     """Feasible without leaning on the tolerance, so that its value can be compared with any other."""
     if not point.is_feasible or point.violation == 0:

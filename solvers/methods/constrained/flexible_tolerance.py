@@ -72,15 +72,13 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     precision, idle = Precision.at(problem, start.x, options.tolerance), 0
     for attempt in range(_MOST_SIMPLEXES):
         before = best
-        reached = yield from _shrink(
-            NearFeasible(problem, best.x, phi), best, edge, start, precision, options
-        )
+        region = NearFeasible(problem, best.x, phi)
+        reached = yield from _shrink(region, best, edge, start, precision, options)
         if reached.violation > 0:
             reached = problem.point(restore(problem, reached.x))
             yield Iterate(reached, "meet the constraints")
-        best = (
-            reached if reached.beats(best) or (reached.is_feasible and not is_within(problem, best)) else best
-        )
+        if reached.beats(best) or (reached.is_feasible and not is_within(problem, best)):
+            best = reached
         if not best.is_feasible:
             start = yield from feasible_start(problem, replace(start, point=best))
             if not (best := start.point).is_feasible:

@@ -17,9 +17,9 @@ _BOTTOMLESS = -1e200
 def too_large(problem: Problem) -> str:
     if problem.size > _MOST_VARIABLES:
         return f"more than {_MOST_VARIABLES:,} variables"
-    return (
-        f"more than {_MOST_CONSTRAINTS:,} constraints" if len(problem.constraints) > _MOST_CONSTRAINTS else ""
-    )
+    if len(problem.constraints) > _MOST_CONSTRAINTS:
+        return f"more than {_MOST_CONSTRAINTS:,} constraints"
+    return ""
 
 
 def is_far(problem: Problem, origin: Vector, point: Point) -> bool:

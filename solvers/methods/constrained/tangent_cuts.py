@@ -1,6 +1,7 @@
 """Kelley's (1960) cutting planes for a convex region, as in the report's Table 2."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.core.verdict import Status
 from solvers.methods.constrained.box import BoxOptions, derive_box
-from solvers.methods.constrained.convergence import Precision, is_within
+from solvers.methods.constrained.convergence import Precision, is_vanishing, is_within
 from solvers.methods.constrained.cuts import Enclosure, Plane
 from solvers.methods.constrained.feasible_start import feasible_start, no_feasible_start
 from solvers.methods.constrained.restoration import restore
@@ -21,7 +22,8 @@ from solvers.methods.linear import solve_linear
 
 _PROGRAMS_A_VARIABLE = 1000
 _CUTS_A_VARIABLE = 5
-_SMALLEST_BOX = 1e-13
+_MOST_BOXES = 20
+_LATER_REACH = 0.01
 
 
 @dataclass(frozen=True)
@@ -30,59 +32,65 @@ class Options(BoxOptions):
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
-    """The box follows the best feasible point: it grows when that reaches a side, so it cuts nothing off."""
     start = yield from feasible_start(problem, start)
     if not start.point.is_feasible:
         return no_feasible_start(problem, start)
-    best = settled = start.point
+    best, precision = start.point, Precision.at(problem, start.x, options.gap)
     box = yield from derive_box(problem, best, options)
     reach = usable(np.maximum(box.upper - best.x, best.x - box.lower))
-    enclosure, planes = Enclosure(problem, best.x), [Plane.at(problem, best)]
+    enclosure = Enclosure(problem, best.x)
+    for _ in range(_MOST_BOXES):
+        before = best
+        ending = yield from _close_in(enclosure, best, reach, precision)
+        best = ending.point or best
+        if ending.failed or ending.ray is not None:
+            return ending
+        if not precision.has_gained(before, best):
+            if (aside := precision.step_aside(best)) is None:
+                return ending
+            best = aside
+            yield Iterate(best, "step aside")
+        # A small box, or a distant tangent to an objective that is not convex, may have hidden a way down.
+        reach = _LATER_REACH * sizes(problem, best.x)
+    return Ending(f"it was still gaining after {_MOST_BOXES} fresh boxes", best)
+
+
+def _close_in(enclosure: Enclosure, best: Point, reach: Vector, precision: Precision) -> Search:
+    """The box follows the best feasible point: it grows when that reaches a side, so it cuts nothing off."""
+    problem, origin, last_promise = enclosure.problem, best.x, np.inf
     convex = Curvature.CONVEX in problem.objective.shape.curvature
-    precision = Precision.at(problem, start.x, options.gap)
-    last_promise = np.inf
-    most_cuts = _CUTS_A_VARIABLE * problem.size + 10
+    planes, most_cuts = [Plane.at(problem, best)], _CUTS_A_VARIABLE * (problem.size + 2)
     for _ in range(_PROGRAMS_A_VARIABLE * problem.size):
         if (solution := _lowest_vertex(problem, enclosure, planes, best, reach)) is None:
             return Ending("the linear program could not be solved", best, failed=True)
         step, promise = solution
-        if (
-            promise <= precision.negligible(best.value)
-            or (reach <= _SMALLEST_BOX * (np.abs(best.x) + 1e-3)).all()
-        ):
-            if not precision.has_gained(settled, best):
-                if (aside := precision.step_aside(best)) is None:
-                    return Ending("the cuts leave no room for a better point", best)
-                best = aside
-            # A small box, or a distant tangent to an objective that is not convex, may hide a way down.
-            settled, reach = best, np.maximum(reach, 0.01 * sizes(problem, best.x))
-            planes = [*(planes if convex else []), Plane.at(problem, best)]
-            continue
-        vertex = problem.point(best.x + reach * step)
-        cuts = enclosure.cut_off(vertex.x) if vertex.violation > 0 else 0
-        trial = problem.point(restore(problem, vertex.x)) if vertex.violation > 0 else vertex
-        ratio = (best.value - trial.value) / promise if is_within(problem, trial) else -np.inf
+        if promise <= precision.negligible(best.value) or is_vanishing(reach, best.x):
+            return Ending("the cuts leave no room for a better point", best)
+        trial = vertex = problem.point(best.x + reach * step)
+        if is_outside := not is_within(problem, vertex):
+            cuts = enclosure.cut_off(vertex.x)
+            yield Iterate(vertex, f"cut off the vertex ({cuts} {'cut' if cuts == 1 else 'cuts'})")
+            trial = problem.point(restore(problem, vertex.x))
         if trial.value < np.inf:
             planes.append(Plane.at(problem, trial))
-        if vertex.violation > 1e-6:
-            yield Iterate(vertex, f"cut off the vertex ({cuts} {'cut' if cuts == 1 else 'cuts'})")
+        ratio = (best.value - trial.value) / promise if is_within(problem, trial) else -np.inf
         if ratio > 0:
             best = trial
             yield Iterate(best, "better point")
-        elif vertex.violation <= 1e-6:
+        elif not is_outside:
             yield Iterate(best, "cut under the objective")
-        if ending := runaway(problem, start.x, best):
+        if ending := runaway(problem, origin, best):
             return ending
-        depths = np.array([plane.depth_under(best) for plane in planes])
-        valid = convex | (depths >= 0)
         if ratio > 0.5 and np.abs(step).max() > 0.99:
             reach = 2 * reach
         elif ratio < -1 or (ratio <= 0 and (not convex or promise > 0.999 * last_promise)):
-            reach = reach * 0.7
-        planes = [planes[index] for index in np.sort(depths.argsort()[:most_cuts]) if valid[index]]
+            reach = 0.7 * reach
+        # A tangent that passes above the best point is no bound. Of a concave objective only the last stays.
+        planes = [plane for plane in planes if convex or plane.depth_under(best) >= 0]
+        planes = sorted(planes, key=partial(Plane.depth_under, point=best))[:most_cuts]
         enclosure.keep_nearest(best.x, reach, most_cuts)
         last_promise = promise
-    return Ending("the cuts stalled", best)
+    return Ending("the cuts stalled", best, failed=True)
 
 
 def _lowest_vertex(
