@@ -37,6 +37,8 @@ class Bending:
     doubts: list[Vector]
     """Directions in which second order decides nothing, or shows a fall."""
     is_saddle: bool
+    is_singular: bool
+    """Some bend is too slight to tell from rounding."""
     settle: Callable[[Vector], Vector]
     """For a slope, the Newton step within the directions that do bend upward."""
 
@@ -114,6 +116,7 @@ def _dense_bending(site: Site, balance: Balance, matrix: Dense, size: float, hol
         sure_step,
         doubts,
         is_saddle and independent and not len(loose) and not _has_slopeless_row(site),
+        bool((bends < 100 * _ROUNDING * size).any()),
         lambda slope: -firm @ (firm.T @ slope),
     )
 
@@ -193,7 +196,15 @@ def _sparse_bending(
         if is_free and direction @ (matrix @ direction) <= _FLAT * unit * (direction @ direction):
             doubts += [direction, -direction]
     return Bending(
-        size, holding, abs(float(gain)), step, sure_step, doubts, is_saddle, lambda slope: np.zeros(count)
+        size,
+        holding,
+        abs(float(gain)),
+        step,
+        sure_step,
+        doubts,
+        is_saddle,
+        bool(doubts),
+        lambda slope: np.zeros(count),
     )
 
 

@@ -61,7 +61,7 @@ def _drifting(site: Site, is_free: Mask) -> str:
 def _is_lost_in_rounding(site: Site, bends: Bending) -> bool:
     distance = (np.abs(site.point.x) / site.usual).max()
     # Beside walls this steep the floor's slope cannot be computed, unless the value is zero anyway.
-    is_steep = 1e-28 * bends.size < abs(site.point.value) < 1e-8 * bends.size
+    is_steep = bends.is_singular and 1e-28 * bends.size < abs(site.point.value) < 1e-8 * bends.size
     return bool(distance > _RUNAWAY or (distance > _FAR and is_steep and not site.problem.is_convex))
 
 

@@ -17,10 +17,6 @@ from solvers.core.progress import Ending, Iterate, Point, Search, Start
 from solvers.methods.engines.adapter import stream
 from solvers.methods.engines.highs_program import Finding, HighsProgram, Region
 
-# Iterates are spaced by HiGHS's own pauses and not by the clock, so that a replay repeats them.
-_PAUSES_AN_ITERATE = 100
-_PAUSES_AN_ITERATE_BRANCHING = 10
-
 
 @dataclass(frozen=True)
 class Options:
@@ -44,20 +40,23 @@ def _solve(problem: Problem, best: Point, options: Options, report: Callable[[It
         "mip_feasibility_tolerance": options.tolerance,
     }
     program = HighsProgram(region, problem.meter, objective.linear, objective.hessian, **settings)
-    pauses = 0
 
     def observe(progress: Any, improved: Vector | None) -> None:
-        nonlocal pauses, best
-        pauses += 1
+        """Each of HiGHS's pauses is an iterate. They do not depend on the clock, so a replay repeats them."""
+        nonlocal best
         if improved is not None:
-            best = _rounded(problem, improved)
-            report(Iterate(best, "better whole-number point"))
-        elif problem.has_integers and pauses % _PAUSES_AN_ITERATE_BRANCHING == 0:
+            best, action = _rounded(problem, improved), "better whole-number point"
+        elif problem.has_integers:
             bound = problem.sign * (program.cost_of(progress.mip_dual_bound) + objective.constant)
-            report(Iterate(best, f"{progress.mip_node_count} branches, bound {bound:.8g}"))
-        elif pauses % _PAUSES_AN_ITERATE == 0:
+            action = f"{progress.mip_node_count} branches, bound {bound:.8g}"
+        else:
             # HiGHS shows no point until it has finished.
-            report(Iterate(best, f"about {pauses} pivots"))
+            action = (
+                f"{progress.simplex_iteration_count} pivots"
+                if objective.hessian is None
+                else "active-set step"
+            )
+        report(Iterate(best, action))
 
     if problem.has_integers and best.is_feasible:
         program.offer(best.x)
