@@ -17,6 +17,8 @@ T = TypeVar("T")
 # The checker confirms a value to six digits; a lead of less than this says nothing.
 _SAME_VALUE = 1e-8
 _ASTRONOMICAL = 1e40
+# Every float beyond this is a whole number, which gives values to formulas such as x^x by accident.
+_ALL_WHOLE = 2.0**52
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Answer:
     def is_feasible(self) -> bool:
         return self.verdict.status not in (Status.INFEASIBLE, Status.NOT_FOUND)
 
-    def improves_on(self, other: "Answer", noise: float = 0.0) -> bool:
+    def improves_on(self, other: "Answer", margin: float | None = None) -> bool:
         """A confirmed answer gives way only to one that is clearly better, and not by leaning on a limit."""
         if self.is_final or other.is_final:
             return not other.is_final
@@ -58,12 +60,17 @@ class Answer:
             return self.is_feasible
         if not self.is_feasible:
             return self.point.beats(other.point)
-        lead, margin = other.point.value - self.point.value, noise + _SAME_VALUE * abs(other.point.value)
+        lead = other.point.value - self.point.value
+        margin = _SAME_VALUE * abs(other.point.value) if margin is None else margin
         if self.is_confirmed and not other.is_confirmed:
-            return lead >= -100 * margin or other.point.violation > max(self.point.violation, 1e-12)
+            return lead >= -100 * margin or other._leans_more_than(self)
         if other.is_confirmed and not self.is_confirmed:
-            return lead > 100 * margin and self.point.violation <= max(other.point.violation, 1e-12)
+            is_sound = np.abs(self.point.x).max() < _ALL_WHOLE and not self._leans_more_than(other)
+            return bool(is_sound) and lead > 100 * margin
         return lead > margin
+
+    def _leans_more_than(self, other: "Answer") -> bool:
+        return self.point.violation > max(other.point.violation, 1e-12)
 
     def ending(self, reason: str = "") -> Ending:
         ray = self.verdict.ray if self.verdict.status is Status.UNBOUNDED else None

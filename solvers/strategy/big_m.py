@@ -24,6 +24,8 @@ from solvers.strategy.effort import Budget, spent
 from solvers.strategy.programs import CAREFUL
 
 _BIG = 1e5
+_HUGE = 1e7
+_LARGEST_FOR_A_TREE = 3000
 # Branches times the size of the model.
 _WORK = 200_000
 _ITERATES_FOR_A_SECOND_RUN = 500
@@ -44,7 +46,8 @@ def solve_whole_linear(problem: Problem, start: Start, effort: float) -> Solving
     yield Iterate(best.point, "second opinion", note, highs.METHOD.name)
 
     tree = Tree(problem, best.point, _relax, best.point.x)
-    branches = effort * _WORK / (problem.size + len(problem.constraints) + 30)
+    size = problem.size + len(problem.constraints)
+    branches = effort * _WORK / (size + 30) if size <= _LARGEST_FOR_A_TREE else 0
     yield from tree.search(Budget(problem.meter, branches, spent(problem.meter)))
     if tree.is_complete and tree.is_proved:
         bound = tree.best.value if tree.best.is_feasible else math.inf
@@ -67,9 +70,9 @@ def big_row(problem: Problem) -> int | None:
     """A row in which a whole number's coefficient dwarfs another, or is huge in itself."""
     sizes = abs(problem.constraints.matrix).tocoo()
     rows = len(problem.constraints)
-    largest, smallest = np.zeros(rows), np.ones(rows)
+    largest, smallest = np.zeros(rows), np.full(rows, _HUGE / _BIG)
     np.maximum.at(largest, sizes.row, sizes.data * problem.integer[sizes.col])
-    np.minimum.at(smallest, sizes.row, np.where(sizes.data > 0, sizes.data, 1.0))
+    np.minimum.at(smallest, sizes.row, np.where(sizes.data > 0, sizes.data, np.inf))
     is_big = largest >= _BIG * smallest
     return int(is_big.argmax()) if is_big.any() else None
 

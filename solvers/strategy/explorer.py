@@ -21,8 +21,6 @@ from solvers.strategy.separable import fitted, linear_parameters
 
 Steps: TypeAlias = Generator[Iterate, None, None]
 
-# A lead of less than this share of the values' spread is rounding.
-_NOISE = 1e-14
 _MOST_NOTES = 3
 
 
@@ -67,7 +65,7 @@ class Explorer:
             reached, has_converged = answer.point, answer.is_confirmed
             if answer.is_confirmed:
                 self.minima.record(reached, 0, is_confirmed=True)
-            if answer.improves_on(self.best, _NOISE * self.minima.spread):
+            if answer.improves_on(self.best, self.minima.noise(self.best.point.value)):
                 self.best = answer
                 yield self._news(stage)
             self._dismissed += [landing.point.value, answer.point.value]
@@ -84,7 +82,7 @@ class Explorer:
         best = self.best.point
         if not self.best.is_feasible:
             return True
-        margin = _NOISE * self.minima.spread + 1e-7 * abs(best.value)
+        margin = 10 * self.minima.noise(best.value)
         if any(abs(point.value - value) <= margin for value in self._dismissed[-20:]):
             return False
         known = self.minima.find(point)

@@ -1,6 +1,5 @@
 """From a point to a checked local minimum: scale, descend, polish, check, and go on only as needed."""
 
-import math
 from collections.abc import Generator
 from dataclasses import replace
 from itertools import islice
@@ -15,7 +14,8 @@ from solvers.methods.modern import levenberg_marquardt
 from solvers.methods.modern.region import Region
 from solvers.methods.modern.violations import least_violation
 from solvers.strategy import readings
-from solvers.strategy.answer import Answer, Solving, checked, refused
+from solvers.strategy.answer import Answer, Solving, behind, checked, refused
+from solvers.strategy.footing import has_values
 from solvers.strategy.ladder import Rung, ladder
 from solvers.strategy.polish import polish
 from solvers.strategy.programs import solve_program
@@ -110,20 +110,31 @@ def _climb(problem: Problem, start: Start, rung: Rung) -> Solving:
         outcome = yield from descend(problem, start, rung)
         point, evidence = polished(problem, outcome.point), outcome.ending
         answer = checked(problem, point, rung.method.name, Ending(evidence.reason, ray=evidence.ray))
+        if not answer.is_conclusive and point.is_feasible and point.violation > 0:
+            answer = yield from _tightened(problem, start, answer)
         better = answer.verdict.better
         if best is None:
             has_gained = better is not None or point.beats(start.point)
         else:
-            has_gained = best.point.value - point.value > _WORTH_ANOTHER_ROUND * abs(point.value)
+            has_gained = best.point.value - answer.point.value > _WORTH_ANOTHER_ROUND * abs(point.value)
         if best is None or answer.improves_on(best):
             best = answer
         if answer.is_conclusive or not answer.is_feasible or evidence.was_cut_short or not has_gained:
             break
         if better is not None and round_number == 0:
             yield refused(answer, "It goes on from a better point that the check found.")
-        start = start_at(problem, point.x if better is None else better, start)
+        start = start_at(problem, answer.point.x if better is None else better, start)
     assert best is not None
     return best
+
+
+def _tightened(problem: Problem, start: Start, answer: Answer) -> Solving:
+    """Where constraints meet in a cusp, a point can lie far off and yet within the tolerance."""
+    waiting = Iterate(answer.point, "meet the constraints exactly", method=answer.method)
+    point = yield from behind(waiting, restore(problem, replace(start, point=answer.point)))
+    if not point.is_feasible or point.violation > answer.point.violation / 100:
+        return answer
+    return checked(problem, point, answer.method, answer.evidence)
 
 
 def descend(problem: Problem, start: Start, rung: Rung) -> Generator[Iterate, None, Outcome]:
@@ -143,7 +154,7 @@ def polished(problem: Problem, point: Point) -> Point:
     """Only with exact second derivatives: differences would cost much, and add no digits."""
     curved = problem.constraints.nonlinear
     is_exact = problem.objective.hessian is not None and (curved is None or curved.hessian is not None)
-    if not is_exact or point.value + point.violation == math.inf:
+    if not is_exact or not has_values(point):
         return point
     lengths = np.maximum(np.abs(point.x), np.abs(np.nan_to_num(problem.start, nan=1.0)))
     lengths = np.minimum(np.where(lengths > 0, lengths, 1.0), problem.upper - problem.lower)

@@ -7,7 +7,8 @@ import numpy as np
 from solvers.core.arrays import Vector
 from solvers.core.progress import Point
 
-_SAME_VALUE = 1e-6
+_DIGITS = 1e-8
+_ROUNDING = 1e-15
 # In lengths. Descents to a flat minimum agree in value, but end well apart.
 _SAME_PLACE = 1e-4
 _NEARBY = 2e-2
@@ -27,8 +28,13 @@ class Minima:
         """How much the objective's values typically differ, for comparing values near zero."""
         self.basins: list[Basin] = []
 
+    def noise(self, value: float) -> float:
+        """The least lead over this value that means anything. A constant in the objective does not add to it."""
+        return _DIGITS * min(abs(value), 10 * self.spread or np.inf) + _ROUNDING * (abs(value) + self.spread)
+
     def is_level(self, first: float, second: float) -> bool:
-        return abs(first - second) <= _SAME_VALUE * (max(abs(first), abs(second)) + 1e-2 * self.spread)
+        """As far as quick descents can tell."""
+        return abs(first - second) <= 100 * self.noise(first) + _DIGITS * self.spread
 
     def find(self, point: Point) -> Basin | None:
         for basin in self.basins:

@@ -12,6 +12,7 @@ from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.methods.engines import scipy_common, scipy_slsqp
 from solvers.strategy.answer import behind
 from solvers.strategy.effort import cost
+from solvers.strategy.footing import has_values
 from solvers.strategy.ladder import ladder
 from solvers.strategy.local import descend, restore
 from solvers.strategy.readings import is_fit, is_large
@@ -44,7 +45,7 @@ def quick_descent(problem: Problem, start: Start, waiting: Iterate) -> Generator
 
 
 def _descent(problem: Problem, start: Start) -> Generator[Iterate, None, Landing]:
-    if start.point.value + start.point.violation == np.inf:
+    if not has_values(start.point):
         return Landing(start.point, False)
     landing = yield from _minimize(problem, start)
     if landing.point.is_feasible or not problem.has_rows:

@@ -21,6 +21,7 @@ from solvers.strategy.answer import Solving, behind, checked
 from solvers.strategy.big_m import solve_whole_linear
 from solvers.strategy.branch_and_bound import NAME, Relaxed, Tree
 from solvers.strategy.effort import Budget, cost
+from solvers.strategy.footing import has_values
 from solvers.strategy.local import polished, settle
 from solvers.strategy.quick import quick_descent
 from solvers.strategy.readings import counted
@@ -75,7 +76,7 @@ def _relax(
     start: Start, part: Problem, parent: Relaxed, waiting: Iterate
 ) -> Generator[Iterate, None, Relaxed]:
     begin = start_at(part, start.x if parent.point is None else parent.point.x, start)
-    if begin.point.value + begin.point.violation == math.inf:
+    if not has_values(begin.point):
         begin = replace(begin, point=first_point(replace(part, start=begin.x), start.random))
     point = (yield from quick_descent(part, begin, waiting)).point
     if not part.is_convex:

@@ -46,13 +46,17 @@ def test_all_eighty_starts_of_the_reports_table_12_reach_the_minimum():
         ("min max(x^2 + y^4, (2-x)^2 + (2-y)^2, 2exp(y-x))", 1.9522245),
         ("max abs(x-1) + abs(y); 0 <= x <= 3; -1 <= y <= 0.5", 3),
         ("min 3sqrt(x^2+y^2) + sqrt((x-1)^2+y^2) + sqrt(x^2+(y-1)^2); start x = 2, y = 3", 2),
+        ("min x^x", math.exp(-1 / math.e)),
+        ("min 1e-8 * ((x-2)^2 + y^2); (1-x)^3 >= y; x, y >= 0; start x = -2, y = -2", 1e-8),
+        ("min x - 2sqrt(x - 1e7) - 1e7", -1),
+        ("min -log(x - y - 5000) - log(5002 - x + y); 5000 <= x - y <= 5002; x + y = 0", 0),
         ("min x^2 + 3; 2 <= x <= 2", 7),
     ],
 )
-def test_level_starts_steep_edges_and_kinks(text, value):
+def test_level_starts_steep_edges_narrow_domains_and_kinks(text, value):
     result = solved(text)
     assert result.status.is_optimum
-    assert result.objective == pytest.approx(value, abs=1e-6)
+    assert result.objective == pytest.approx(value, rel=1e-6, abs=0 if value else 1e-9)
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,10 @@ def test_linear_parameters_are_found_and_solved_for():
     assert fitted(problem, np.full(3, 0.5), linear).value < 1e-20
 
 
+def test_a_large_constant_does_not_hide_a_better_minimum():
+    assert solved(TWO_WELLS.replace("min", "min 1e10 +"), "normal").x["x"] < 0
+
+
 def test_a_proved_answer_ends_the_search():
     result = solved("min exp(x) - 2x + y^4", "thorough")
     assert (result.status, stages(result), result.minima) == ("optimal", ["SLSQP"], [])
