@@ -30,7 +30,9 @@ def find_footing(problem: Problem, start: Start, effort: float) -> Generator[Ite
     if count:
         linear = replace(rows, lower=rows.lower[:count], upper=rows.upper[:count], nonlinear=None, shapes=())
         inside = replace(problem, objectives=(), constraints=linear)
-        search = follow(interior_point.METHOD, inside, start_at(inside, start.x, start), max_iterations=_STEPS)
+        search = follow(
+            interior_point.METHOD, inside, start_at(inside, start.x, start), max_iterations=_STEPS
+        )
         outcome = yield from behind(waiting, search)
         if has_values(point := problem.point((outcome.ending.point or outcome.point).x)):
             return point

@@ -98,7 +98,9 @@ def _confirmed_minima(explorer: Explorer, stage: str) -> Generator[Iterate, None
     for basin in explorer.minima.ranked()[: 2 * _MOST_MINIMA]:
         point = basin.point if basin.is_confirmed else polished(problem, basin.point)
         if confirmed.find(point) is None:
-            is_below_best = point.value < best.point.value and not confirmed.is_level(point.value, best.point.value)
+            is_below_best = point.value < best.point.value and not confirmed.is_level(
+                point.value, best.point.value
+            )
             if len(confirmed.basins) == _MOST_MINIMA or is_below_best:
                 continue
             if not (basin.is_confirmed or checked(problem, point, stage, Ending("")).is_confirmed):

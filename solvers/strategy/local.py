@@ -156,7 +156,7 @@ def polished(problem: Problem, point: Point) -> Point:
     is_exact = problem.objective.hessian is not None and (curved is None or curved.hessian is not None)
     if not is_exact or not has_values(point):
         return point
-    lengths = np.maximum(np.abs(point.x), np.abs(np.nan_to_num(problem.start, nan=1.0)))
-    lengths = np.minimum(np.where(lengths > 0, lengths, 1.0), problem.upper - problem.lower)
+    known = np.maximum(np.abs(point.x), np.abs(np.nan_to_num(problem.start, nan=1.0)))
+    lengths = np.minimum(np.maximum(known, units_at(problem, point).variables), problem.upper - problem.lower)
     scaled = Scaled(problem, units_at(problem, point, lengths))
     return scaled.outward(polish(scaled.problem, scaled.inward(point)))

@@ -29,7 +29,7 @@ class Minima:
         self.basins: list[Basin] = []
 
     def noise(self, value: float) -> float:
-        """The least lead over this value that means anything. A constant in the objective does not add to it."""
+        """The least lead over this value that means anything, whatever constant the objective holds."""
         return _DIGITS * min(abs(value), 10 * self.spread or np.inf) + _ROUNDING * (abs(value) + self.spread)
 
     def is_level(self, first: float, second: float) -> bool:

@@ -11,7 +11,7 @@ from solvers.methods.modern.violations import jacobian_of
 
 # All in the units of a scaled problem.
 _BINDING = 1e-7
-_REACH = 0.1
+_REACH = 1.0
 _ROUNDING = 1e-15
 _STEPS = 60
 _RELEASES = 5

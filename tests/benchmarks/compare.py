@@ -123,11 +123,10 @@ def main():
         "\n| solver | solved | untrue verdicts | median evaluations | median seconds |\n" + "| --- " * 5 + "|"
     )
     for solver, runs in scores.items():
-        print(
-            f"| {solver} | {sum(run.solved for run in runs)} of {len(runs)} | {sum(run.untrue for run in runs)} "
-            f"| {statistics.median(run.evaluations for run in runs):g} "
-            f"| {statistics.median(run.seconds for run in runs):.3f} |"
-        )
+        solved, untrue = sum(run.solved for run in runs), sum(run.untrue for run in runs)
+        evaluations = statistics.median(run.evaluations for run in runs)
+        seconds = statistics.median(run.seconds for run in runs)
+        print(f"| {solver} | {solved} of {len(runs)} | {untrue} | {evaluations:g} | {seconds:.3f} |")
 
 
 if __name__ == "__main__":

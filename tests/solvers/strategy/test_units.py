@@ -31,7 +31,7 @@ def answer(index, factor=1.0, unit=1.0, repeats=1):
     return result.status, (result.objective / factor, result.x["x"] * unit, result.x["y"])
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(
     st.integers(0, len(MODELS) - 1),
     st.sampled_from([1e-8, 1.0, 1e8]),

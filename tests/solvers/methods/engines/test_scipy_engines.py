@@ -26,9 +26,7 @@ def test_each_streams_true_iterates_to_a_minimum_on_a_bound(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_stops_when_asked_and_leaves_no_thread(name):
     before = threading.active_count()
-    result = solvers.solve(
-        solvers.read(REPORT / "enzyme.scoop"), name, callback=lambda s: s.iteration == 3
-    )
+    result = solvers.solve(solvers.read(REPORT / "enzyme.scoop"), name, callback=lambda s: s.iteration == 3)
     assert (result.status, result.iterations, threading.active_count()) == ("feasible", 3, before)
 
 
