@@ -1,11 +1,15 @@
 """The full-screen app: a conversation, or a player that may turn into one."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
+from rich.segment import Segment
+from rich.style import Style
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
+from textual.color import Color
+from textual.filter import LineFilter
 from textual.screen import Screen
 
 from scoop_tui.exit_status import FAILURE, SUCCESS
@@ -21,6 +25,13 @@ from sessions.session import Session
 _SWITCH_INTERVAL = 0.0005
 
 
+class _EverySegmentStyled(LineFilter):
+    """A plot's canvas gives unstyled blanks while it is resized, on which Textual's NO_COLOR filter fails."""
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [Segment(text, style or Style.null()) for text, style, _ in segments]
+
+
 class ScoopApp(App[None]):
     TITLE = "scoop-tui"
     CSS_PATH = "app.tcss"
@@ -29,6 +40,7 @@ class ScoopApp(App[None]):
     def __init__(self, source: Session | Player) -> None:
         super().__init__()
         self.source = source
+        self._first_filters = [_EverySegmentStyled()] if self.no_color else []
 
     def show(self) -> int:
         sys.setswitchinterval(_SWITCH_INTERVAL)
@@ -47,6 +59,9 @@ class ScoopApp(App[None]):
     def on_taken_over(self, event: TakenOver) -> None:
         self.source = event.session
         self.switch_screen(ConversingScreen(event.session))
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*self._first_filters, *super().get_line_filters()]
 
     def get_key_display(self, binding: Binding) -> str:
         shown = super().get_key_display(binding)

@@ -38,7 +38,7 @@ def replay(file: Path, check: bool, as_json: bool, plain: bool) -> int:
 
 
 def _has_terminal() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    return os.isatty(0) and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
 
 
 def _can_draw() -> bool:

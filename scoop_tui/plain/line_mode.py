@@ -12,15 +12,17 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.filters import Condition, is_done
 from prompt_toolkit.formatted_text import FormattedText
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.keys import Keys
 from prompt_toolkit.layout import BufferControl, ConditionalContainer, FormattedTextControl, HSplit, Layout
 from prompt_toolkit.layout.containers import Window
 from prompt_toolkit.layout.menus import CompletionsMenu
+from prompt_toolkit.selection import SelectionState
 from prompt_toolkit.styles import Style
 
 from scoop_tui.exit_status import SUCCESS
 from scoop_tui.plain.transcript import Transcript
 from scoop_tui.steering import can_pause, interruption, run_or_pause
-from sessions.events import Activity, Edit, Event, Iterates, Message, Prefill, Quit
+from sessions.events import Edit, Event, Iterates, Message, Prefill, Quit
 from sessions.session import Session
 
 _STYLE = Style.from_dict(
@@ -34,7 +36,7 @@ _STYLE = Style.from_dict(
     }
 )
 _TICK = 0.05
-_MOST_ROWS_A_TICK = 20
+_MOST_ROWS_A_TICK = 100
 
 
 class SessionCompleter(Completer):
@@ -85,7 +87,7 @@ class LineMode:
         while True:
             await asyncio.sleep(_TICK)
             events = self._session.drain()
-            self._print(_thinned(events) if self._session.state.activity is Activity.RUNNING else events)
+            self._print(_thinned(events))
             for event in events:
                 self._obey(event)
             if (status := self._status_line()) != self._status:
@@ -101,7 +103,10 @@ class LineMode:
     def _obey(self, event: Event) -> None:
         match event:
             case Prefill(text) if not self._buffer.text:
+                # Selected, so that an arrow key begins to mend it and typing replaces it.
                 self._buffer.document = Document(text)
+                self._buffer.selection_state = SelectionState(0)
+                self._buffer.selection_state.enter_shift_mode()
             case Edit(text, line, column):
                 self._is_editing = True
                 cursor = Document(text).translate_row_col_to_index(line - 1, column - 1) if line else None
@@ -121,6 +126,7 @@ class LineMode:
         editing = Condition(lambda: self._is_editing)
         keys.add("enter", filter=~editing)(self._enter)
         keys.add("c-s", filter=editing)(self._apply_edit)
+        keys.add(Keys.BracketedPaste)(self._paste)
         keys.add("c-c")(self._interrupt)
         keys.add("c-d", filter=Condition(lambda: not self._buffer.text))(lambda _: self._app.exit())
         keys.add("c-q")(lambda _: self._app.exit())
@@ -133,6 +139,11 @@ class LineMode:
     def _enter(self, _: KeyPressEvent) -> None:
         self._session.submit(self._buffer.text)
         self._buffer.reset(append_to_history=True)
+
+    def _paste(self, event: KeyPressEvent) -> None:
+        if self._buffer.selection_state:
+            self._buffer.cut_selection()
+        self._buffer.insert_text("\n".join(event.data.splitlines()))
 
     def _apply_edit(self, _: KeyPressEvent) -> None:
         self._session.submit(f"/edit\n{self._buffer.text}")
@@ -152,8 +163,9 @@ class LineMode:
 def _thinned(events: Iterable[Event]) -> Iterator[Event]:
     """At full speed the rows would outrun the terminal, and push everything else out of its memory."""
     for event in events:
-        is_flood = isinstance(event, Iterates) and len(event.rows) > _MOST_ROWS_A_TICK
-        yield Iterates(event.rows[-1:]) if isinstance(event, Iterates) and is_flood else event
+        if isinstance(event, Iterates) and len(event.rows) > _MOST_ROWS_A_TICK:
+            event = Iterates(event.rows[-1:])
+        yield event
 
 
 def converse(file: Path | None) -> int:

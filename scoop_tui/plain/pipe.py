@@ -1,12 +1,14 @@
 """The conversation from a pipe: each line finishes before the next is read."""
 
 import codecs
-import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
+from io import BufferedIOBase, BytesIO
 from itertools import chain
 from pathlib import Path
+from typing import cast
 
 from scoop_tui.exit_status import BAD_INPUT, SUCCESS, for_verdict
 from scoop_tui.plain.transcript import Transcript
@@ -21,7 +23,7 @@ _CHUNK = 1 << 20
 class Pipe:
     def __init__(self, session: Session) -> None:
         self._session, self._transcript = session, Transcript()
-        self._errors_before_result = 0
+        self._status, self._errors_before_result = SUCCESS, 0
         self._has_quit = False
 
     def run(self, lines: Iterable[str]) -> int:
@@ -37,9 +39,7 @@ class Pipe:
                         break
         finally:
             self._show()
-        if self._session.errors > self._errors_before_result:
-            return BAD_INPUT
-        return for_verdict(self._session.result["status"]) if self._session.result else SUCCESS
+        return BAD_INPUT if self._session.errors > self._errors_before_result else self._status
 
     def _finish_line(self) -> None:
         while not self._session.wait(0.1):
@@ -52,11 +52,12 @@ class Pipe:
         for event in events:
             self._has_quit |= isinstance(event, Quit)
             if isinstance(event, Solved):
-                self._errors_before_result = self._session.errors
+                self._status, self._errors_before_result = for_verdict(event.status), self._session.errors
 
 
 def converse(file: Path | None) -> int:
-    chunks = iter(lambda: os.read(sys.stdin.fileno(), _CHUNK), b"")
+    stream = cast(BufferedIOBase, sys.stdin.buffer) if sys.stdin else BytesIO()
+    chunks = iter(partial(stream.read1, _CHUNK), b"")
     return Pipe(Session(file, interactive=False)).run(lines_of(chunks))
 
 

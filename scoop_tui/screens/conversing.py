@@ -26,6 +26,12 @@ from sessions.events import Activity, Edit, Event, Message, Prefill, Preview, Qu
 from sessions.session import Session
 from sessions.wording import one_line
 
+_TIPS = {
+    Activity.RUNNING: "F8 stops",
+    Activity.PAUSED: "F5 carries on · F8 stops",
+    Activity.FINISHED: "/why /add /compare /export",
+}
+
 
 class ConversingScreen(ViewingScreen[Session]):
     AUTO_FOCUS = "Prompt"
@@ -40,7 +46,7 @@ class ConversingScreen(ViewingScreen[Session]):
         Binding("f8", "enter('/stop')", show=False),
         Binding("ctrl+s", "save", "Save"),
         Binding("ctrl+c", "interrupt", show=False),
-        Binding("escape", "app.focus('prompt')", show=False),
+        Binding("escape,enter", "app.focus('prompt')", show=False),
     ]
     KEYS = (
         ("Enter", "take the line; on an empty line, agree to the suggestion"),
@@ -85,6 +91,7 @@ class ConversingScreen(ViewingScreen[Session]):
                     complaint = text.split("\n")[0]
                 case Prefill(text) if not self.prompt.value:
                     self.prompt.offer(text)
+                    self.prompt.select_all()  # An arrow key begins to mend it; typing replaces it.
                 case Edit():
                     self.app.push_screen(Editor(event, complaint, self.source.preview), self._apply_edit)
                 case Quit():
@@ -117,9 +124,9 @@ class ConversingScreen(ViewingScreen[Session]):
             return Content("↑↓ choose a row · Enter carries on from it")
         if board.comparison.display:
             return Content("Shift+Tab to choose a row")
-        if can_pause(self.state):
-            return Content("F8 stops")
-        return Content("F9 chooses the path's variables" if board.path.display else "Ctrl+P commands")
+        if board.path.display:
+            return Content("F9 chooses the path's variables")
+        return Content(_TIPS.get(self.state.activity, "Ctrl+P commands"))
 
     def on_entered(self, event: Entered) -> None:
         if event.line.startswith("/save "):

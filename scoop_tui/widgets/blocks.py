@@ -8,7 +8,6 @@ from rich.cells import cell_len
 from textual.content import Content
 
 from sessions.events import Echo, Message, Preview, Question, Solved, Table, Tone
-from sessions.wording import question_hint
 
 Block = Echo | Message | Question | Table | Solved
 
@@ -32,9 +31,11 @@ def block_lines(block: Block, width: int) -> list[Content]:
         case Message(text, tone):
             return wrapped(text, width, _TONES[tone])
         case Question():
-            hint = question_hint(block)
-            under = wrapped(hint, width, MUTED, lead=Content("  ")) if hint else []
-            return wrapped(block.text, width, "bold $text-primary") + under
+            offer = f"  [Enter: {block.suggestion}]" if block.suggestion else ""
+            asked = Content.assemble((block.text, "bold $text-primary"), (offer, "$text-accent"))
+            return asked.wrap(width) + (
+                wrapped(block.reason, width, MUTED, Content("  ")) if block.reason else []
+            )
         case Table():
             return table_lines(block, width)
         case Solved():

@@ -128,5 +128,7 @@ class Board(Container):
         self.set_class(self.tabs.is_roomy and not self.tabs.is_zoomed, "-roomy")
         self.set_class(self.tabs.is_zoomed, "-zoomed")
         for panel in self._panels:
+            if panel.has_focus and panel.id not in shown:
+                self.screen.set_focus(next(iter(self.screen.query("#prompt")), None))
             panel.display = panel.id in shown
             panel.border_title = shown.get(str(panel.id))

@@ -11,15 +11,15 @@ from sessions.events import Table
 
 class ComparisonTable(DataTable[Text]):
     def __init__(self, colours: MethodColours) -> None:
-        super().__init__(id="compare", cursor_type="row", cursor_foreground_priority="css")
+        super().__init__(id="compare", cursor_type="row", show_cursor=False)
         self.table: Table | None = None
-        self._colours = colours
+        self._colours, self._theme = colours, ""
 
     def show(self, table: Table) -> None:
-        if table == self.table:
+        if (table, self.app.theme) == (self.table, self._theme):
             return
         chosen = self._method_at(self.cursor_row)
-        self.table = table
+        self.table, self._theme = table, self.app.theme
         self.clear(columns=True)
         self.add_columns(*map(Text, ("", *table.headers)))
         is_figure = figure_columns(table)[1:]
@@ -33,6 +33,12 @@ class ComparisonTable(DataTable[Text]):
         methods = [row[0] for row in table.rows]
         if chosen in methods and self.has_focus:
             self.move_cursor(row=methods.index(chosen))
+
+    def on_focus(self) -> None:
+        self.show_cursor = True
+
+    def on_blur(self) -> None:
+        self.show_cursor = False
 
     def on_data_table_row_selected(self, event: DataTable.RowSelected) -> None:
         self.post_message(Entered(f"/switch {self._method_at(event.cursor_row)}"))

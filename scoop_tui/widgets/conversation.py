@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from textual.content import Content
 
@@ -9,7 +10,16 @@ from scoop_tui.widgets.blocks import Block, block_lines, verdict_lines
 from scoop_tui.widgets.lines import Sheet
 from sessions.events import Echo, Question, Solved
 
-_MOST_BLOCKS = 500
+_MOST_BLOCKS = 1000
+
+
+@dataclass
+class _Entry:
+    """A block, with its lines at the width that was last asked for."""
+
+    block: Block
+    width: int = 0
+    lines: list[Content] = field(default_factory=list)
 
 
 class Conversation(Sheet):
@@ -17,20 +27,16 @@ class Conversation(Sheet):
 
     def __init__(self) -> None:
         super().__init__("conversation")
-        self._blocks: deque[Block] = deque(maxlen=_MOST_BLOCKS)
-        self._laid_out: dict[tuple[int, int], list[Content]] = {}
+        self._entries: deque[_Entry] = deque(maxlen=_MOST_BLOCKS)
         self._result_start = 0
         self._verdict_start: int | None = None
 
     def add(self, blocks: Sequence[Block]) -> None:
-        if len(self._blocks) + len(blocks) > _MOST_BLOCKS:
-            self._laid_out.clear()
-        self._blocks.extend(blocks)
+        self._entries.extend(map(_Entry, blocks))
         self.redraw()
 
     def clear(self) -> None:
-        self._blocks.clear()
-        self._laid_out.clear()
+        self._entries.clear()
         self.redraw()
 
     @property
@@ -40,26 +46,22 @@ class Conversation(Sheet):
 
     def lay_out(self, width: int) -> list[Content]:
         lines: list[Content] = []
-        earlier, self._laid_out = self._laid_out, {}
         self._verdict_start = None
-        for index, block in enumerate(self._blocks):
-            if lines and self._opens_paragraph(index):
+        before: Block | None = None
+        for entry in self._entries:
+            block = entry.block
+            if entry.width != width:
+                entry.width, entry.lines = width, block_lines(block, width)
+            if before and _opens_paragraph(block, before):
                 lines.append(Content())
             if isinstance(block, Solved):
                 self._result_start = len(lines)
-            self._laid_out[index, width] = earlier.get((index, width)) or block_lines(block, width)
-            lines += self._laid_out[index, width]
-            if isinstance(block, Solved):
-                self._verdict_start = len(lines) - len(verdict_lines(block, width))
+                self._verdict_start = len(lines) + len(entry.lines) - len(verdict_lines(block, width))
             elif isinstance(block, Echo):
                 self._verdict_start = None
+            lines += entry.lines
+            before = block
         return lines
-
-    def _opens_paragraph(self, index: int) -> bool:
-        block, before = self._blocks[index], self._blocks[index - 1]
-        return isinstance(block, Question | Solved) or (
-            isinstance(block, Echo) and not isinstance(before, Question)
-        )
 
     def redraw(self) -> None:
         super().redraw()
@@ -71,3 +73,9 @@ class Conversation(Sheet):
     def _follow(self) -> None:
         """To the end, but not past a verdict that the user has yet to answer."""
         self.scroll_to_line(self.line_count() if self._verdict_start is None else self._verdict_start)
+
+
+def _opens_paragraph(block: Block, before: Block) -> bool:
+    return (
+        not isinstance(before, Question) if isinstance(block, Echo) else isinstance(block, Question | Solved)
+    )

@@ -72,7 +72,7 @@ class Plot(PlotWidget, can_focus=False, inherit_bindings=False):
         heights = [y for curve in curves for y in curve.y]
         self._frame(
             _span([0, *(x for curve in curves for x in curve.x)], 0.02),
-            _span([math.floor(min(heights)), math.ceil(max(heights))], 0.02),
+            _span([math.floor(min(heights)), math.floor(max(heights)) + 1], 0.02),
             is_convergence=True,
         )
         self._trace(curves)

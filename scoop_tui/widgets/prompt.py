@@ -118,7 +118,9 @@ class Prompt(LineInput):
     def suggest(self) -> None:
         before = self.value[: self.cursor_position]
         is_recalled = self._recalled < len(self._history) and self.value == self._history[self._recalled]
-        found = self._complete(before) if before and not is_recalled else Completions()
+        found = (
+            self._complete(before) if before and not is_recalled and not self.selected_text else Completions()
+        )
         word = before[found.start :]
         is_wanted = (word or before.startswith("/")) and [word] != [choice.text for choice in found.choices]
         self._dropdown.show(found if is_wanted else Completions())
