@@ -142,7 +142,7 @@ def _judge_whole_numbers(problem: Problem, point: Point, ending: Ending | None) 
 def _closes_gap(problem: Problem, point: Point, bound: float) -> bool:
     slope = np.nan_to_num(np.abs(problem.gradient(point.x)), posinf=0.0)
     terms = slope @ np.abs(point.x)
+    # The least cost, not the greatest: one huge penalty must not make every other cost negligible.
+    least = 1e3 * slope[slope > 0].min() if problem.is_linear else np.median(slope)
     size = min(abs(point.value), terms) if problem.is_linear else abs(point.value)
-    return bool(
-        abs(point.value - bound) <= GAP * size + 1e-9 * (terms + slope.max()) + 1e-14 * abs(point.value)
-    )
+    return bool(abs(point.value - bound) <= GAP * size + 1e-9 * (terms + least) + 1e-14 * abs(point.value))

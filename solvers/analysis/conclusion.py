@@ -10,8 +10,15 @@ from solvers.analysis.sensitivity import analyse
 from solvers.core.arrays import Vector
 from solvers.core.meter import STOPPED, Halt, Meter
 from solvers.core.problem import Problem
-from solvers.core.progress import FEASIBILITY_TOLERANCE, Ending, Point
-from solvers.core.result import ConstraintResult, GoalResult, MinimumResult, Result, TradeoffPoint
+from solvers.core.progress import FEASIBILITY_TOLERANCE, Basis, Ending, Point
+from solvers.core.result import (
+    ConstraintResult,
+    GoalResult,
+    MinimumResult,
+    Result,
+    Sensitivity,
+    TradeoffPoint,
+)
 from solvers.core.run import Run
 from solvers.core.verdict import Status, Verdict
 
@@ -23,29 +30,26 @@ def conclude(
 ) -> Result:
     """The checks count on a meter of their own, through which they can be stopped; the run is not changed."""
     problem, point = replace(run.problem, meter=meter or Meter()), run.best
-    ending, notes = run.ending or Ending(STOPPED), list(warnings)
+    ending, cautions = run.ending or Ending(STOPPED), list(warnings)
+    # Reading off the answer is quick, and must not be stopped along with the checks.
+    plain = replace(problem, meter=Meter())
     with np.errstate(all="ignore"):
         if problem.has_integers and point.is_feasible:
-            point = problem.point(np.where(problem.integer, np.round(point.x), point.x))
+            point = plain.point(np.where(problem.integer, np.round(point.x), point.x))
         verdict = _verdict(problem, point, ending)
         has_answer = verdict.status.is_optimum or verdict.status is Status.FEASIBLE
         # The nearest miss helps to find the fault, but one with fractions must not pass for an answer.
         is_shown = has_answer or (verdict.status is Status.NOT_FOUND and not problem.has_integers)
         analysis = None
         if sensitivity or ending.wants_sensitivity:
-            if problem.is_ranked or not verdict.status.is_optimum:
-                notes.append(
-                    "Sensitivity needs a confirmed optimum of a model with one objective and no goals."
-                )
-            else:
-                analysis = analyse(problem, point, verdict, run.basis)
+            analysis = _sensitivity(problem, point, verdict, run.basis, cautions)
         return Result(
             verdict.status,
             _message(problem, verdict, ending, run.method.name),
             problem.sign * point.value + 0.0 if has_answer else None,
             _named(problem, point.x) if is_shown else {},
-            problem.violation(point.x) if is_shown else None,
-            _constraints(problem, point, verdict) if is_shown else {},
+            plain.violation(point.x) if is_shown else None,
+            _constraints(plain, point, verdict) if is_shown else {},
             [replace(stage) for stage in run.stages],
             run.iterations,
             {"objective": run.meter.objective, "gradient": run.meter.gradient, "hessian": run.meter.hessian},
@@ -63,7 +67,7 @@ def conclude(
             ],
             tradeoff=[TradeoffPoint(_objectives(problem, x), _named(problem, x)) for x in ending.tradeoff],
             notes=list(run.notes),
-            warnings=notes,
+            warnings=cautions,
         )
 
 
@@ -71,11 +75,23 @@ def _verdict(problem: Problem, point: Point, ending: Ending) -> Verdict:
     try:
         return judge(problem, point, ending)
     except Halt:
-        problem.meter.halt, problem.meter.deadline = "", None
         finding = "the check was stopped"
     except (np.linalg.LinAlgError, ArithmeticError):
         finding = "the numbers were too extreme to check"
     return Verdict(Status.FEASIBLE if point.is_feasible else Status.NOT_FOUND, finding)
+
+
+def _sensitivity(
+    problem: Problem, point: Point, verdict: Verdict, basis: Basis | None, cautions: list[str]
+) -> Sensitivity | None:
+    if problem.is_ranked or not verdict.status.is_optimum:
+        cautions.append("Sensitivity needs a confirmed optimum of a model with one objective and no goals.")
+        return None
+    try:
+        return analyse(problem, point, verdict, basis)
+    except Halt:
+        cautions.append("The sensitivity analysis was stopped.")
+        return None
 
 
 def _message(problem: Problem, verdict: Verdict, ending: Ending, method: str) -> str:

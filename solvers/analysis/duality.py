@@ -49,7 +49,7 @@ def _proof(problem: Problem, point: Point, prices: Vector) -> Verdict | None:
         abs(region.matrix) @ np.abs(point.x)
     )
     allowed = _GAP * min(abs(point.value), terms) + _ROUNDING * (
-        terms + np.abs(objective.linear).max(initial=0)
+        terms + np.abs(objective.linear).max(initial=0) / 100
     )
     if gap > allowed:
         return None

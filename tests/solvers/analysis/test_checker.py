@@ -204,3 +204,9 @@ def test_a_large_sparse_model_is_checked_to_second_order(bend, status):
     ).problem
     assert judge(problem, problem.point(np.full(1200, 2.0))).status == status
     assert judge(problem, problem.point(np.append(np.full(599, 1.9), np.full(601, 2.0)))).status == "feasible"
+
+
+def test_one_huge_cost_does_not_hide_a_gap():
+    text = "min a + b + 1e10*c; 2a + 2b + 9c >= 3; a, b, c >= 0; integer a, b, c"
+    assert verdict_at(text, Ending("", bound=2.0), a=3, b=0, c=0).status == "feasible"
+    assert verdict_at(text, Ending("", bound=2.0), a=2, b=0, c=0).status == "optimal"
