@@ -65,7 +65,7 @@ def _build(source: Source, spelling: Spelling, check: Callable[[], None]) -> Mod
             lets.define(expander, group)
     drafting = Drafting(expander, sentences, spelling.plain, notes)
     problem = assemble(drafting.draft(), check)
-    note_slips(survey, expander.variables, notes)
+    note_slips(sentences, survey, expander.variables, notes)
     # A let that nothing uses must still be sound, but its variables are no part of the problem.
     for group in groups:
         if group[0] not in survey.needed:

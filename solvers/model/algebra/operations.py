@@ -10,6 +10,8 @@ from solvers.model.algebra.tape import Tape, Wording
 from solvers.model.calculus.primitives import array_function
 from solvers.model.indexing import pair_up
 
+_LONGEST_REPEATED = 4
+
 Case = tuple[Mask, Callable[..., Form]]
 
 
@@ -98,6 +100,15 @@ def product(tape: Tape, factors: Form, groups: Indices, size: int, wording: Word
         partners = stack([factors, Form.of(1)]).take(np.where(right == left, len(groups), right))
         factors, groups = multiply(tape, factors.take(left), partners, wording), groups[left]
     return factors.placed(groups, size) + Form.of((np.bincount(groups, minlength=size) == 0).astype(float))
+
+
+def shortened(tape: Tape, form: Form, wording: Wording) -> Form:
+    """A long sum as one slot, if it is beyond quadratic anyway. A recurrence would repeat it each step."""
+    if len(form.slots) <= _LONGEST_REPEATED or form.slots[-1] < 0:
+        return form
+    newest = tape.atoms[tape.owners(form.slots[-1:])[0]]
+    is_nested = any((argument.slots >= 0).any() for argument in newest.arguments)
+    return tape.record("same", (form,), wording) if is_nested else form
 
 
 def _by_cases(arguments: tuple[Form, ...], *cases: Case, otherwise: Callable[..., Form]) -> Form:

@@ -27,6 +27,8 @@ class Behaviour(NamedTuple):
 
 
 def behaviour(function: str, low: Vector, high: Vector) -> Behaviour:
+    if function == "same":
+        return Behaviour(low, high, _YES, _NO, _YES, _YES)
     if function in ("exp", "sinh"):
         at = array_function(function)
         is_exp = function == "exp"

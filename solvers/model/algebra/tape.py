@@ -19,7 +19,7 @@ class Atom:
     """A template: one operation for all the steps of the loops around it, with a slot for each step."""
 
     operation: str
-    """`mul`, `div`, `pow`, `max`, `norm` (the root of a sum of squares), or a function of one argument."""
+    """`mul`, `div`, `pow`, `max`, `norm` (the root of a sum of squares), `same`, or a function's name."""
     arguments: tuple[Form, ...]
     first: int
     size: int

@@ -31,6 +31,8 @@ class _Lowering:
         nodes = [self.node_of(argument) for argument in arguments]
         if atom.groups is not None:
             node = self._largest(nodes[0], atom.groups[np.isin(atom.groups, members)])
+        elif atom.operation == "same":
+            node = nodes[0]
         elif self._is_flat_at_zero(atom):
             node = self.graph.apply(
                 "power_or_zero", nodes[0], nodes[1] if nodes[1:] else self.graph.constant(0.5)

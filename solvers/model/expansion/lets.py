@@ -1,11 +1,14 @@
 """Works out the lets, each after those that it needs, whatever order they were typed in."""
 
 from bisect import bisect_right
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from solvers.model import limits
+from solvers.model.algebra.forms import Form
+from solvers.model.algebra.operations import shortened
 from solvers.model.expansion import loops
 from solvers.model.expansion.families import Family, NotYet
 from solvers.model.expansion.formulas import Expander, circular
@@ -13,6 +16,7 @@ from solvers.model.expansion.labels import unpacked
 from solvers.model.expansion.survey import Survey
 from solvers.model.expansion.values import OUTSIDE, Frame, spread
 from solvers.model.faults import placed
+from solvers.model.syntax.tidy import brief
 from solvers.model.syntax.tree import Item, Node
 
 Piece = tuple[int, Node, Frame]
@@ -97,7 +101,10 @@ def _recur(expander: Expander, laid_out: dict[str, tuple[Family, list[Piece]]]) 
         begun.add((name, place))
         start, formula, frame = pieces[bisect_right(pieces, place, key=lambda piece: piece[0]) - 1]
         try:
-            family.early[place] = expander.value(formula, frame.take(np.array([place - start])))
+            member = expander.value(formula, frame.take(np.array([place - start])))
+            if isinstance(member, Form):
+                member = shortened(expander.tape, member, partial(brief, formula))
+            family.early[place] = member
         except NotYet as needs:
             for needed in needs.places:
                 if (needs.name.name, needed) in begun:

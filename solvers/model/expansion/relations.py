@@ -44,7 +44,8 @@ class Relation:
         return spell(self.formulas[0]) + "".join(f" {sign} {spell(formula)}" for sign, formula in tests)
 
     def are_bounds(self) -> Mask:
-        return np.logical_and(self.body.counts() == 1, ~self.body.rows_with(self.body.slots >= 0))
+        are_single: Mask = self.body.counts() == 1
+        return are_single & ~self.body.rows_with(self.body.slots >= 0)
 
     def step_names(self, expander: Expander) -> list[list[str]]:
         """For each loop, what its index is called at each step."""

@@ -7,13 +7,15 @@ from solvers.model.expansion.survey import Survey
 from solvers.model.expansion.variables import PLAIN, Variables
 from solvers.model.faults import Notes
 from solvers.model.syntax import tree
+from solvers.model.syntax.tree import Sentence
 from solvers.model.syntax.words import MATH_FUNCTIONS
 
 _LONGEST_PRODUCT = 16
+_EXPONENT = re.compile(r"[eE][0-9]*")
 _NUMBERED = re.compile(r"(.*?)_?([0-9]{1,9})")
 
 
-def note_slips(survey: Survey, variables: Variables, notes: Notes) -> None:
+def note_slips(sentences: list[Sentence], survey: Survey, variables: Variables, notes: Notes) -> None:
     families = variables.families
     factors = {"pi", *survey.lets, *(name for name in families if PLAIN in families[name])}
     indexed = families.keys() - factors
@@ -38,6 +40,8 @@ def note_slips(survey: Survey, variables: Variables, notes: Notes) -> None:
         elif name.lower() in ("inf", "infinity"):
             notes.add(f"{name} is a variable. For no limit, leave the bound out.", at)
     _note_exponents(survey, families, notes)
+    for sentence in sentences:
+        _note_words_after_numbers(sentence, survey, notes)
 
 
 def _loose(name: str) -> str:
@@ -63,9 +67,22 @@ def _as_call(name: str, factors: set[str]) -> str:
 
 
 def _note_exponents(survey: Survey, variables: Collection[str], notes: Notes) -> None:
-    """In a model with a variable e, 2e+3 might have been a sum."""
-    for letter in (letter for letter in "eE" if letter in variables):
-        for node in survey.nodes:
-            if isinstance(node, tree.Number) and re.search(f"{letter}[-+]", node.text):
-                advice = f"For the variable {letter}, put spaces around the sign."
-                notes.add(f"{node.text} is read as the number {float(node.text):g}. {advice}", node.at)
+    """2e+3 might have been a sum in a model with a variable e, and 2e3 a product in one with e3."""
+    for node in survey.nodes:
+        if isinstance(node, tree.Number) and (name := _EXPONENT.search(node.text)) and name[0] in variables:
+            advice = f"For the variable {name[0]}, put * before it."
+            notes.add(f"{node.text} is read as the number {float(node.text):g}. {advice}", node.at)
+
+
+def _note_words_after_numbers(sentence: Sentence, survey: Survey, notes: Notes) -> None:
+    """A unit, as in `x <= 40 hours`, or a second constraint, as in `x <= 4 y <= 6`."""
+    for side in sentence.sides[1:]:
+        match side[0]:
+            case tree.Product(parts=[tree.Number() as number, tree.Name() as name], operators=[""]):
+                if name.at == number.at + len(number.text) or not survey.is_variable(name):
+                    continue
+                reading = f"{number.text} {name.name} is read as {number.text}*{name.name}."
+                if side is not sentence.sides[-1]:
+                    notes.add(f"{reading} If another constraint begins there, put ; before it.", name.at)
+                elif len(survey.uses[name.name]) == 1:
+                    notes.add(f"{reading} If {name.name} is a unit, leave it out.", name.at)

@@ -23,6 +23,7 @@ class Survey:
         self._free = {use for uses in self.uses.values() for use in uses}
         self.indexed = {node.parts[0] for node in self.nodes if isinstance(node, tree.Index)}
         self.indexed |= {item.name for sentence in sentences for item in sentence.items if item.indices}
+        self._families = {node.name for node in self.indexed if isinstance(node, Name)}
         self.texts = {node.text for node in self.nodes if isinstance(node, tree.Text)}
         self._name_objectives(sentences, notes)
         self.needs = {name: self._lets_in(items) for name, items in self.lets.items()}
@@ -84,7 +85,6 @@ class Survey:
 
     def _name_objectives(self, sentences: list[Sentence], notes: Notes) -> None:
         """After `max z = 3x + 5y`, a `z` elsewhere is that formula."""
-        self._families = {node.name for node in self.indexed if isinstance(node, Name)}
         for sentence in sentences:
             name = sentence.label
             is_taken = name in self.lets or name in self.tables or name in self._families
@@ -120,7 +120,7 @@ class Survey:
         if not uses:
             return
         bases = {node.parts[0]: node.parts[1] for node in self.nodes if isinstance(node, tree.Power)}
-        self.is_e_constant = True
+        self.is_e_constant = True  # For the test itself, so that e does not count as a variable in e^e.
         self.is_e_constant = all(use in bases and self.holds_variable(bases[use]) for use in uses)
         if self.is_e_constant:
             notes.add("e is read as Euler's number, 2.71828...", uses[0].at)

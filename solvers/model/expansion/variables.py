@@ -1,5 +1,6 @@
 """The variables met so far, each with its slot."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from solvers.model.syntax.tree import Name
 
 PLAIN = b""
 """The key of a variable that has no index."""
+_FEWEST_FOR_GRID, _MOST_DIMENSIONS = 1000, 8
 _DIGITS = re.compile(r"([0-9]+)")
 
 
@@ -24,6 +26,7 @@ class Variables:
         """Each member's slot under its indices. A plain variable is a family of one, with no index."""
         self.count = 0
         self._labels, self._budget = labels, budget
+        self._grids: dict[str, tuple[tuple[list[int], list[int]], Indices]] = {}
 
     def slot(self, name: Name, indices: Sequence[int] = ()) -> int:
         family = self._family(name, len(indices))
@@ -34,6 +37,24 @@ class Variables:
         return family[key]
 
     def slots(self, name: Name, keys: Sequence[Indices]) -> Indices:
+        """Indices that fill most of a box, as they usually do, meet the slow dictionary only once."""
+        steps = max(map(len, keys))
+        if steps < _FEWEST_FOR_GRID or len(keys) > _MOST_DIMENSIONS:
+            return self._entered(name, keys)
+        corner = [int(each.min()) for each in keys]
+        shape = [int(each.max()) - low + 1 for each, low in zip(keys, corner, strict=True)]
+        if math.prod(shape) > 2 * steps:
+            return self._entered(name, keys)
+        if self._grids.get(name.name, [None])[0] != (corner, shape):
+            self._grids[name.name] = (corner, shape), np.zeros(math.prod(shape), dtype=np.intp)
+        grid = self._grids[name.name][1]
+        cells = np.ravel_multi_index([each - low for each, low in zip(keys, corner, strict=True)], shape)
+        if len(new := np.flatnonzero((np.bincount(cells, minlength=len(grid)) > 0) & (grid == 0))):
+            new_keys = zip(np.unravel_index(new, shape), corner, strict=True)
+            grid[new] = self._entered(name, [each + low for each, low in new_keys])
+        return grid[cells]
+
+    def _entered(self, name: Name, keys: Sequence[Indices]) -> Indices:
         family, steps = self._family(name, len(keys)), packed(keys)
         slots = np.empty(max(map(len, keys)), dtype=np.intp)
         for start in range(0, len(slots), BATCH):

@@ -75,20 +75,21 @@ def _explain(tokens: list[Token], position: int, expected: set[str]) -> Fault:
     if position == len(tokens):
         last = tokens[-1]
         return Fault(f"The statement ends too soon. {_wanted(expected)}", last.end)
-    token, before = tokens[position], tokens[max(position - 1, 0)]
+    token = tokens[position]
     if token.type == "TIMES" and not token.value:
         token = tokens[position + 1]
-    return Fault(_misplaced(token, before, tokens, expected), token.at)
+    return Fault(_misplaced(token, tokens, position, expected), token.at)
 
 
-def _misplaced(token: Token, before: Token, tokens: list[Token], expected: set[str]) -> str:
-    first = tokens[0]
+def _misplaced(token: Token, tokens: list[Token], position: int, expected: set[str]) -> str:
+    first, before = tokens[0], tokens[max(position - 1, 0)]
     if first.type == "NAME" and token.type in ("NUMBER", "COLON", "TEXT") and len(first.value) > 2:
         if first.value.lower() == "for":
             return "Put the loop after the constraint, as in `x[i] >= 0 for i in 1..n`."
         if before is first and (advice := did_you_mean(first.value, KEYWORDS)):
             return f"{first.value} is no keyword.{advice}"
-    if "_IN" in expected or (before.value.lower() == "in" and before.type == "NAME"):
+    lacks_in = position > 1 and tokens[position - 2].type == "FOR"
+    if lacks_in or (before.value.lower() == "in" and before.type == "NAME"):
         return "Write a loop as `for i in 1..n`, as in sum(x[i] for i in 1..n)."
     if token.type == "NUMBER" and before.type in OPERAND_ENDS:
         return "An operator is missing before this number. Put +, -, * or ^ there, or remove a space."

@@ -101,7 +101,7 @@ class _Casting:
             elif token.value == "=" and self._assigns(token):
                 token.type = "_EQUALS"
             if token.type in _FACTOR_STARTS and before.type in OPERAND_ENDS:
-                self.cast.append(Token("TIMES", "", token.at, token.at))
+                self._multiply(before, token)
             self._follow_brackets(token, before)
             if token.type:
                 self.cast.append(token)
@@ -113,6 +113,13 @@ class _Casting:
     def _ahead(self, steps: int = 1) -> Token:
         at = self.position + steps
         return self.tokens[at] if at < len(self.tokens) else _NOTHING
+
+    def _multiply(self, before: Token, token: Token) -> None:
+        self.cast.append(Token("TIMES", "", token.at, token.at))
+        is_last = token.type == "OPEN" and self.position + 3 == len(self.tokens)
+        if is_last and before.end < token.at:
+            remark = f"({self._ahead().value}) is read as a factor. If it is a remark, put # before it."
+            self.notes.add(remark, token.at)
 
     def _assigns(self, token: Token) -> bool:
         is_outside = len(self.levels) == 1 and not self.levels[0].has_loop
@@ -131,13 +138,18 @@ class _Casting:
                 raise _never_closed(opener)
 
     def _cast_word(self, token: Token, before: Token) -> None:
-        word, after, level = token.word, self._ahead(), self.levels[-1]
+        word, after = token.word, self._ahead()
         token.type = "NAME"
         if before.type == "_DOT":
             return
         if before.type in OPERAND_ENDS and self._cast_joining_word(token, word):
             return
-        if word == "not" and level.has_loop and before.type in ("IF", "_AND", "_OR"):
+        if (
+            word == "not"
+            and self._is_in_loop()
+            and self._is_operand(after)
+            and before.type not in OPERAND_ENDS
+        ):
             token.type = "NOT"
         elif word in FUNCTIONS and after.type == "OPEN":
             token.type, token.value = "FUNCTION", word
@@ -149,6 +161,10 @@ class _Casting:
                 token.at,
             )
 
+    def _is_in_loop(self) -> bool:
+        """Whether a `for` has come before, in these brackets or around them."""
+        return any(level.has_loop for level in self.levels)
+
     def _is_operand(self, token: Token) -> bool:
         is_keyword = token.word in _AFTER_OPERAND or token.word in ("priority", "weight")
         return token.type in OPERAND_STARTS and token.type != "BAR" and not is_keyword
@@ -156,7 +172,7 @@ class _Casting:
     def _cast_joining_word(self, token: Token, word: str) -> bool:
         """For a word after an operand, which is either a keyword or a factor."""
         after, level, is_outside = self._ahead(), self.levels[-1], len(self.levels) == 1
-        has_loop = any(outer.has_loop for outer in self.levels)
+        has_loop = self._is_in_loop()
         if word == "and" and not has_loop and is_outside:
             token.type = "COMMA"
         elif word in _AFTER_OPERAND and (has_loop or word != "in"):

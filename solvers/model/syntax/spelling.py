@@ -24,8 +24,11 @@ _PLAIN_FORMS = {
     "∈": " in ",
     "π": " pi ",
     "∣": "|",
-    "｀": "｀",
+    # Made plain, these would end a quoted name or turn xᵢ₊₁ into a sum.
+    **{letter: letter for letter in "｀₊₋₌₍₎"},
 }
+_KANA = re.compile("[ぁ-ゟァ-ヿｦ-ﾟ]")
+_PI_IN_A_NAME = re.compile("π(?:[_₀-₉]|[Ά-ώ]{2})|(?<=[Ά-ώ]{2})π|(?<=[Ά-ώ])π[Ά-ώ]")
 _LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
 _MOST_NOTES = 20
 
@@ -70,7 +73,7 @@ class Spelling:
 
     def _made_plain(self) -> str:
         forms = {letter: _plain_form(letter) for letter in set(self.typed) if not letter.isascii()}
-        uneven = [letter for letter, form in forms.items() if len(form) != 1 or _has_form(letter, "<super>")]
+        uneven = [letter for letter, form in forms.items() if len(form) != 1 or _depends_on_place(letter)]
         text = self.typed.translate({ord(letter): forms[letter] for letter in forms.keys() - uneven})
         if not uneven:
             return text
@@ -99,7 +102,13 @@ class Spelling:
         if _has_form(letter, "<fraction>"):
             # 1½ must not become a product: left as it is, it is refused.
             return letter if before.isdecimal() else f"({plain})"
-        return plain
+        if plain == "ー" and not _KANA.match(before):
+            return "-"  # What the minus key gives on a Japanese keyboard.
+        return letter if letter == "π" and _PI_IN_A_NAME.match(self.typed, offset) else plain
+
+
+def _depends_on_place(letter: str) -> bool:
+    return letter in "ーｰ" or _has_form(letter, "<super>")
 
 
 @lru_cache(maxsize=4096)

@@ -1,9 +1,9 @@
 """Syntax trees in one clean spelling, which reads back as the same tree."""
 
 import re
-import unicodedata
 
 from solvers.model.syntax import tree
+from solvers.model.syntax.spelling import Spelling
 from solvers.model.syntax.tree import Item, Node, Sentence
 from solvers.model.syntax.words import FUNCTIONS, KEYWORDS, OPENERS, WORD, backquoted
 
@@ -43,7 +43,7 @@ def _spelled(node: Node) -> tuple[str, int]:
     match node:
         case tree.Name():
             needs_quotes = node.is_quoted or node.name.lower() in _SPECIAL
-            return backquoted(node.name) if needs_quotes else node.name, _ATOM
+            return backquoted(node.name) if needs_quotes else _word(node.name), _ATOM
         case tree.Number():
             return "0" * node.text.startswith(".") + node.text.removesuffix("."), _ATOM
         case tree.Sum(signs=[_]):
@@ -106,7 +106,7 @@ def _item(item: Item) -> str:
 
 
 def _word(name: str) -> str:
-    is_plain = _WORD.fullmatch(name) and unicodedata.is_normalized("NFKC", name) and "π" not in name
+    is_plain = _WORD.fullmatch(name) and (name.isascii() or Spelling(name).plain == name)
     return name if is_plain else backquoted(name)
 
 

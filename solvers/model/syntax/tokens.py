@@ -71,6 +71,7 @@ _ADVICE = {
     "`": "This name has no closing backquote on its line.",
     "∞": "There is no infinity here. For no limit, leave the bound out.",
     "∑": "Write a sum as sum(x[i] for i in 1..n).",
+    **dict.fromkeys("₊₋₌₍₎", "Write this index in square brackets, as in x[i+1]."),
     "&": "Write `and`, or put each constraint on a line of its own.",
     **dict.fromkeys("$€£¥", "Write numbers without a currency sign."),
 }
@@ -91,6 +92,8 @@ def scan(spelling: Spelling, check: Callable[[], None]) -> list[Token]:
             first, last = spelling.typed_span(start, at)
             value = spelling.typed[first + 1 : last - 1]
             value = value.replace("``", "`") if kind == "QUOTED" else value
+        elif kind == "NUMBER" and text.startswith("_", at):
+            raise Fault("Write a number without separators, as in 1000.", at)
         elif kind == "COMPARE":
             value = _SAME.get(value, value)
         elif kind == "OPEN_LIST" and tokens and tokens[-1].type in ("COMPARE", "COMMA", "OPEN_LIST"):

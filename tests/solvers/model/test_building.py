@@ -30,7 +30,7 @@ def test_a_build_can_be_stopped_in_the_middle_of_a_loop():
 
     with pytest.raises(KeyboardInterrupt) as stop:
         build(Source("min sum(x[i] for i in 1..1e6)"), check)
-    assert "slots" in [entry.name for entry in stop.traceback]
+    assert "_entered" in [entry.name for entry in stop.traceback]
 
 
 def test_no_word_or_number_of_the_model_enters_generated_code(monkeypatch):

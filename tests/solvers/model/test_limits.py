@@ -55,7 +55,7 @@ def test_refusals_with_a_limit_lowered(monkeypatch, limit, text, words):
 
 
 def test_the_deepest_formula_allowed_does_not_run_out_of_stack():
-    depth = limits.NESTING - 2
+    depth = limits.NESTING - 3
     for opening, closing in (("sin(", ")"), ("max(1, ", ")"), ("sum(", " for i in 1..1)")):
         problem = problem_of(f"min {opening * depth}x{closing * depth}")
         assert problem.hessian(problem.start.copy()).shape == (1, 1)

@@ -47,7 +47,8 @@ def test_values_and_derivatives_of_random_formulas(way):
     for seed in range(120):
         random = Random(f"{way}{seed}")
         first, second = formula(random, 3), formula(random, 2, loops=("k",))
-        text = f"min {first.text} + {EVERY_VARIABLE}\ng: {second.text} + x[k]^2 <= 0 for k in 1..3\nx[1]^3 >= x[2]"
+        text = f"min {first.text} + {EVERY_VARIABLE}\n"
+        text += f"g: {second.text} + x[k]^2 <= 0 for k in 1..3\nx[1]^3 >= x[2]"
         try:
             problem = problem_of(text)
         except ModelError:  # A constant part has no value.

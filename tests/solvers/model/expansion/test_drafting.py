@@ -88,7 +88,8 @@ def test_strictness_in_rows():
 
 def test_goals_keep_their_ranks_when_linear_rows_go_first():
     goals = problem_of(
-        "goal x^2 >= 5 priority 3; goal over: h <= 40 priority 2 weight 3; goal y[i] = 1 for i in 1..2 weight i"
+        "goal x^2 >= 5 priority 3; goal over: h <= 40 priority 2 weight 3\n"
+        "goal y[i] = 1 for i in 1..2 weight i"
     ).goals
     assert goals.rows.names == ["over", "goal2[1]", "goal2[2]", "goal1"]
     assert (goals.priority.tolist(), goals.weight.tolist()) == ([2, 1, 1, 3], [3, 1, 2, 1])

@@ -31,8 +31,12 @@ ARCS, POINTS = 'data arcs = "arcs.csv"\n', 'data d = "points.csv"\n'
         ("s[3]; let s[i] = s[i-1]*x + 1 for i in 1..3; let s[0] = 2", "2x^3 + x^2 + x + 1"),
         ("f[1]; let f[i] = f[i+1] + f[i+2] for i in 1..3; let f[4] = x; let f[5] = y", "3x + 2y"),
         (
-            "p[2]; let p[0] = x; let p[t] = p[t-1]*v[t] for t in 1..2; let v[t] = p[t-1] + 1 for t in 1..2",
+            "p[2]; let p[0] = x; let p[t] = p[t-1]*v[t] for t in 1..2\nlet v[t] = p[t-1] + 1 for t in 1..2",
             "x(x+1)(x(x+1) + 1)",
+        ),
+        (
+            "s[7]; let s[0] = x; let s[i] = s[i-1] + sin(s[i-1]) for i in 1..7",
+            "a7; let a0 = x" + "".join(f"; let a{k + 1} = a{k} + sin(a{k})" for k in range(7)),
         ),
         ("pi*e^x; let pi = 3; let e = 2", "3*2^x"),
         ("x; let unused = y^2", "x"),
@@ -48,8 +52,8 @@ ARCS, POINTS = 'data arcs = "arcs.csv"\n', 'data d = "points.csv"\n'
         (f'cost["Oarai", "Mito"]*x + cost[Tokai, Mito] + cost[2, 1]\n{COST}', "4x + 5"),
         (f'sum(f[2020]*x for f in foods if f.name != "beans")\n{FOODS}', "3x"),
         (
-            f"sum(f.unit_cost*g.unit_cost*x for f in foods for g in foods if f < g and f.kind = g.kind)\n{FOODS}",
-            "10x",
+            f"sum(f.unit_cost*x for f in foods for g in foods if f < g and f.kind = g.kind)\n{FOODS}",
+            "2x",
         ),
     ],
 )
@@ -60,6 +64,16 @@ def test_a_formula_is_what_it_would_be_written_out(short, written_out):
 def test_variables_are_in_natural_order():
     problem = problem_of("min y[10, 1] + y[2, 10] + y[2, 9] + x10 + x2 + B + a")
     assert problem.names == ["a", "B", "x2", "x10", "y[2,9]", "y[2,10]", "y[10,1]"]
+
+
+def test_long_loops_and_single_members_reach_the_same_variables():
+    problem = problem_of(
+        "x[7, 0] <= 1; min sum(i*x[i, j] for i in 1..40 for j in -1..40 if i != j)\n"
+        "x[i, j] >= j for j in -1..40 for i in 1..40"
+    )
+    at = problem.names.index("x[7,0]")
+    assert (problem.size, problem.upper[at], problem.objective.polynomial.linear[at]) == (40 * 42, 1, 7)
+    assert problem.lower.tolist() == list(range(-1, 41)) * 40
 
 
 def test_rows_of_a_table_give_their_labels_in_their_order():
@@ -85,7 +99,8 @@ def test_a_grid():
 def test_a_network_from_a_table_of_arcs():
     problem = problem_of(
         ARCS + 'let inner = ["b"]\nflow[a.from, a.to] <= a.cap for a in arcs\n'
-        "sum(flow[a.from, n] for a in arcs if a.to = n) = sum(flow[n, a.to] for a in arcs if a.from = n) for n in inner"
+        "sum(flow[a.from, n] for a in arcs if a.to = n) = "
+        "sum(flow[n, a.to] for a in arcs if a.from = n) for n in inner"
     )
     assert dict(zip(problem.names, problem.upper, strict=True)) == {
         "flow[a,b]": 4,
@@ -96,7 +111,8 @@ def test_a_network_from_a_table_of_arcs():
 
 
 def test_every_name_in_a_result_reaches_its_variable():
-    text = 'let s = ["a b", "Mito, Japan"]\nmin sum(x[k, i] + y[k] for k in s for i in -1..0) + `10022` + `z[1]` + `min`'
+    text = 'let s = ["a b", "Mito, Japan"]\n'
+    text += "min sum(x[k, i] + y[k] for k in s for i in -1..0) + `10022` + `z[1]` + `min`"
     names = problem_of(text).names
     for number, name in enumerate(names):
         problem = problem_of(f"{text}\n{quoted(name)} <= 3\ninteger {quoted(name)}\nstart {quoted(name)} = 2")

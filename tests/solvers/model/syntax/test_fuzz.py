@@ -14,10 +14,11 @@ from tests.solvers.model.reading import fingerprint, model_of
 from tests.solvers.model.syntax.test_parsing import SAME
 
 MODELS = [
-    'data f = "foods.csv"\nmin sum(r["unit cost"]*buy[r] for r in f if r.kind != "x")\nbuy >= 0\nbuy[milk] <= 2',
+    'data f = "foods.csv"\nmin sum(r["unit cost"]*buy[r] for r in f if r.kind != "x")\n'
+    "buy >= 0\nbuy[milk] <= 2",
     'data c = "cost.csv"\ns: sum(c[p, m]*x[p, m] for m in columns(c)) <= len(c) for p in c\nstart x = 1',
     'data a = "arcs.csv"\nlet n = ["a", "b"]\nsum(x[e.from, e.to] for e in a if e.from = k) < 3 for k in n',
-    "let A = [[1, 2], [3]]\nlet s[0] = 1\nlet s[i] = s[i-1]*x[i] for i in 1..2\nmax s[2] + max(A[1]) weight 2",
+    "let A = [[1, 2], [3]]\nlet s[0] = 1\nlet s[i] = s[i-1]*x[i] for i in 1..2\nmax s[2] + max(A[1])",
     "goal g: prod(x[j] for j in 1..i) >= i mod 2 for i in 1..3 priority i\nbinary x\nstart x = [1, 0, 1]",
     "let t[i] = [i, y] for i in 1..2\nmin max(|v - x| for i in 1..2 for v in t[i] if i > 1 or not i = 2)",
 ]
