@@ -86,7 +86,7 @@ def checked(problem: Problem, point: Point, method: str, evidence: Ending) -> An
         evidence = replace(evidence, reason=f"{method} used up its share of the work")
     try:
         verdict = judge(problem, point, evidence, explain=False)
-    except (np.linalg.LinAlgError, ArithmeticError):
+    except (ValueError, ArithmeticError):
         status = Status.FEASIBLE if point.is_feasible else Status.NOT_FOUND
         verdict = Verdict(status, "the numbers were too extreme to check")
     return Answer(point, verdict, method, evidence)

@@ -1,5 +1,6 @@
 """SLSQP: Kraft's sequential quadratic programming, as SciPy has it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -24,20 +25,33 @@ from solvers.methods.engines.scipy_common import (
 _MOST_VARIABLES = 2000
 _MOST_ENTRIES = 10_000_000
 _CONVERGED_OR_OUT_OF_ITERATIONS = (0, 9)
+_RESTARTS = 2
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
-    return stream(partial(run, problem, start, options))
+    return stream(partial(_run_with_restarts, problem, start, options))
+
+
+def _run_with_restarts(problem: Problem, start: Start, options: Options, report: Report) -> Ending:
+    """It gives up when its estimate of the Hessian has gone bad, which a fresh run mends."""
+    ending = run(problem, start, options, report)
+    for _ in range(_RESTARTS):
+        if not ending.failed or ending.point is None or not ending.point.beats(start.point):
+            break
+        start = replace(start, point=ending.point)
+        ending = run(problem, start, options, report)
+    return ending
 
 
 def run(problem: Problem, start: Start, options: Options, report: Report) -> Ending:
     evaluator = Evaluator(problem, start.point)
-    shown = start.point
+    shown = best = start.point
 
     def show(x: Vector) -> None:
-        nonlocal shown
+        nonlocal shown, best
         if not np.array_equal(x, shown.x) and np.isfinite(x).all():
             shown = evaluator.point(x)
+            best = shown if shown.beats(best) else best
             report(Iterate(shown, "quadratic step"))
 
     def gradient(x: Vector) -> Vector:
@@ -55,7 +69,9 @@ def run(problem: Problem, start: Start, options: Options, report: Report) -> End
         options={"ftol": options.tolerance, "maxiter": options.iterations},
     )
     show(result.x)
-    return Ending(reason(result), shown, failed=result.status not in _CONVERGED_OR_OUT_OF_ITERATIONS)
+    failed = result.status not in _CONVERGED_OR_OUT_OF_ITERATIONS
+    is_astray = failed and not shown.is_feasible
+    return Ending(reason(result), best if is_astray else shown, failed=failed)
 
 
 def _constraints(problem: Problem, evaluator: Evaluator) -> list[dict[str, Any]]:

@@ -48,3 +48,9 @@ def test_least_squares_takes_a_fixed_variable_and_refuses_other_objectives():
     assert result.x["x"] == pytest.approx(3)
     with pytest.raises(solvers.InputError, match="not a sum of squares"):
         solvers.solve(solvers.parse("min sin(x)"), "least_squares")
+
+
+def test_slsqp_starts_afresh_when_it_gives_up_near_the_answer():
+    start = {"x1": 1.8336686335863281, "x2": 1.356315919357875}
+    result = solvers.solve(solvers.read(REPORT / "c2-wilde.scoop"), "SLSQP", start=start)
+    assert (result.status, result.objective) == ("local_optimum", pytest.approx(-23.7222205))
