@@ -71,9 +71,11 @@ class Expander:
                 return Labels(self.labels.keys([words]))
         if not isinstance(node, Name) or not self.survey.is_variable(node):
             return self.value(node, frame)
-        if node.name in self.survey.texts or node.name in self.labels.known:
+        # An index whose loop was forgotten must not pass for a label that happens to be spelled alike.
+        is_index = node.name in self.survey.loop_indices
+        if not is_index and (node.name in self.survey.texts or node.name in self.labels.known):
             return Labels(self.labels.keys([node.name]))
-        advice = did_you_mean(node.name, [*self.survey.texts, *self.labels.known]) or (
+        advice = did_you_mean(node.name, [] if is_index else [*self.survey.texts, *self.labels.known]) or (
             f' Add a loop such as `for {node.name} in 1..n`, or write "{node.name}" in quotes for a label.'
         )
         raise Fault(f"{node.name} has no value here, and it cannot be a variable.{advice}", node.at)

@@ -24,6 +24,7 @@ class Survey:
         self.indexed = {node.parts[0] for node in self.nodes if isinstance(node, tree.Index)}
         self.indexed |= {item.name for sentence in sentences for item in sentence.items if item.indices}
         self._families = {node.name for node in self.indexed if isinstance(node, Name)}
+        self.loop_indices = {node.index.name for node in self.nodes if isinstance(node, tree.Loop)}
         self.texts = {node.text for node in self.nodes if isinstance(node, tree.Text)}
         self._name_objectives(sentences, notes)
         self.needs = {name: self._lets_in(items) for name, items in self.lets.items()}

@@ -144,6 +144,7 @@ def test_a_note_of_a_table_reaches_the_model():
         ("min x[1.5]", "whole number"),
         ("min x[1e30]", "within"),
         ("x[i] >= 0", "for i in 1..n"),
+        (POINTS + "min sum(x[t] for t in 1..3); x[t] >= 0", "for t in 1..n"),
         ("min sum(x[i] for i in 1..n)", "must be a constant"),
         ("min sum(x[i] for i in 3)", "no list"),
         ("min sum(x[i] for i in 1..3 if x[i] > 0)", "must be a constant"),
