@@ -13,7 +13,7 @@ from sessions.events import Activity, Mark, Row, Tone
 from sessions.records import Record
 from sessions.settings import Leg
 from solvers.core.arrays import Vector
-from solvers.core.meter import STOPPED, Halt, Meter
+from solvers.core.meter import STOPPED, Meter
 
 _SLICE_SECONDS = 0.05
 _ROWS_IN_FULL = 20
@@ -170,8 +170,6 @@ class Driver:
         self._work_on(checks)
         try:
             return attempt.judge(sensitivity, checks), checks.was_stopped
-        except Halt:
-            return attempt.judge(False, checks), True
         finally:
             self._work_on(None)
 

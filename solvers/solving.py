@@ -57,6 +57,8 @@ def begin(
     """A run that has not yet taken a step. `conclude` gives its result at any time between steps."""
     if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"The seed must be a whole number, 0 or more, not {seed}.")
+    if not problem.size:
+        raise InputError("The model has no variables, so there is nothing to solve for.")
     chosen = catalogue.find(method)
     catalogue.require_fit(chosen, problem)
     return Run(with_start(problem, start or {}), chosen, chosen.configure(options), seed=seed, limits=limits)

@@ -67,3 +67,9 @@ def test_sensitivity_is_declined_in_words_where_there_is_no_optimum():
 
 def test_every_public_name_loads():
     assert all(callable(getattr(solvers, name)) for name in solvers.__all__)
+
+
+@pytest.mark.parametrize("text", ["let n = 3", "min 5; 1 <= 0"])
+def test_a_model_without_variables_is_refused(text):
+    with pytest.raises(solvers.InputError, match="no variables"):
+        solvers.solve(solvers.parse(text))
