@@ -128,7 +128,9 @@ def ipopt(problem, x, seed):
         "hess_lag": Python("h", [size, 0, 1, rows], [casadi.Sparsity.upper(size)], hessian),
     }
     symbol = casadi.MX.sym("x", size)
-    quiet = {"print_time": False, "show_eval_warnings": False, "ipopt": {"print_level": 0, "sb": "yes"}}
+    # By default it eases every limit by a relative 1e-8, which on large rows would fail our test of 1e-6.
+    settings = {"print_level": 0, "sb": "yes", "bound_relax_factor": 0.0}
+    quiet = {"print_time": False, "show_eval_warnings": False, "ipopt": settings}
     solver = casadi.nlpsol(
         "solver",
         "ipopt",
