@@ -124,6 +124,8 @@ class ConversingScreen(ViewingScreen[Session]):
             return Content("↑↓ choose a row · Enter carries on from it")
         if board.comparison.display:
             return Content("Shift+Tab to choose a row")
+        if board.conversation.hides_reply and not can_pause(self.state):
+            return Content("PgUp shows the rest")
         if board.path.display:
             return Content("F9 chooses the path's variables")
         return Content(_TIPS.get(self.state.activity, "Ctrl+P commands"))

@@ -17,7 +17,7 @@ from sessions.view import View
 
 Source = TypeVar("Source", bound=View)
 
-_TICK = 0.04
+_TICK = 0.03
 
 PANEL_BINDINGS = (
     Binding("f3", "next_tab(1)", "Panel", tooltip="Show the next panel"),
@@ -46,6 +46,7 @@ class ViewingScreen(Screen[None], Generic[Source]):
         self.source = source
         self.board = Board(source)
         self.state = State()
+        self._was_urgent = False
         self._throttle = Throttle(0.1, 0.33)
 
     def on_mount(self) -> None:
@@ -62,6 +63,10 @@ class ViewingScreen(Screen[None], Generic[Source]):
         if is_urgent or self._throttle.allows(self.state.iterations):
             self.board.catch_up()
             self.show_status()
+            # A picture takes longer than all the rest, so it waits for the frame after a piece of news.
+            if not is_urgent or self._was_urgent:
+                self.board.draw_pictures()
+        self._was_urgent = is_urgent
 
     def react(self, news: Sequence[Event], before: State) -> None:
         """For what is more than showing."""

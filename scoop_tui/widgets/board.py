@@ -74,6 +74,8 @@ class Board(Container):
         self.iterates.catch_up()
         if self._state.comparison and self.comparison.display:
             self.comparison.show(self._state.comparison)
+
+    def draw_pictures(self) -> None:
         for picture in self._pictures:
             picture.catch_up()
 

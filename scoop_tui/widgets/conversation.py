@@ -28,7 +28,7 @@ class Conversation(Sheet):
     def __init__(self) -> None:
         super().__init__("conversation")
         self._entries: deque[_Entry] = deque(maxlen=_MOST_BLOCKS)
-        self._result_start = 0
+        self._reply_start = self._result_start = 0
         self._verdict_start: int | None = None
 
     def add(self, blocks: Sequence[Block]) -> None:
@@ -44,6 +44,11 @@ class Conversation(Sheet):
         """Whether the tables of a verdict that has just come have scrolled out of view."""
         return self._verdict_start is not None and self.scroll_offset.y > self._result_start
 
+    @property
+    def hides_reply(self) -> bool:
+        """Whether the answer to the last line, if it is no result, begins above what is in view."""
+        return self._verdict_start is None and self.scroll_offset.y > self._reply_start
+
     def lay_out(self, width: int) -> list[Content]:
         lines: list[Content] = []
         self._verdict_start = None
@@ -58,7 +63,7 @@ class Conversation(Sheet):
                 self._result_start = len(lines)
                 self._verdict_start = len(lines) + len(entry.lines) - len(verdict_lines(block, width))
             elif isinstance(block, Echo):
-                self._verdict_start = None
+                self._reply_start, self._verdict_start = len(lines) + len(entry.lines), None
             lines += entry.lines
             before = block
         return lines

@@ -1,7 +1,7 @@
 """A scrolling panel that draws only the lines in view, so that its length costs nothing."""
 
 from textual.content import Content
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.selection import Selection
 from textual.strip import Strip
@@ -36,8 +36,9 @@ class Lines(ScrollView, can_focus=True):
         return self.strip_of(line).apply_offsets(0, index)
 
     def strip_of(self, line: Content) -> Strip:
-        width = self.scrollable_content_region.width
-        strips = Visual.to_strips(self, line, max(width, 1), 1, self.visual_style, apply_selection=False)
+        width = max(self.scrollable_content_region.width, 1)
+        line = line.truncate(width, ellipsis=True) if line.cell_length > width else line
+        strips = Visual.to_strips(self, line, width, 1, self.visual_style, apply_selection=False)
         return Strip.join(strips[:1]).adjust_cell_length(self.size.width, self.visual_style.rich_style)
 
     @property
@@ -76,3 +77,8 @@ class Sheet(Lines):
     def on_resize(self) -> None:
         if self.scrollable_content_region.width != self._width:
             self.redraw()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        # The news of a resize comes only after a frame, which would be empty.
+        Sheet.on_resize(self)
+        return super().render_lines(crop)

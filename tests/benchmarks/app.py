@@ -15,6 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import pexpect
+
 import solvers
 from solvers import catalogue
 from solvers.core.run import Run
@@ -22,7 +24,9 @@ from tests.scoop_tui.terminal import F3, F5, F7, Terminal
 
 # A pattern search takes millions of cheap steps down this valley, which is the hardest case for a screen.
 MODEL = "minimize 1e10*(y - x^2)^2 + (1 - x)^2\nstart x = -1.2, y = 1.44\n"
-METHOD, OTHER_METHOD = "ALPS", "ALAG"
+# Here both methods are far from the end, wherever the other hands over.
+CHAIN = "minimize sum(1e4*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2 for i in 1..59)\nstart x = -1\n"
+METHOD, OTHER_METHOD = "ALPS", "ALSIM"
 OPTIONS = {"patience": 10**8, "tolerance": 1e-15}
 
 BARE_APP = """
@@ -46,9 +50,9 @@ def seconds_until(terminal, keys, text):
 
 
 def idle(terminal, seconds):
-    until = time.perf_counter() + seconds
-    while (left := until - time.perf_counter()) > 0:
-        terminal.read(left)
+    """Lets the output go by unread."""
+    terminal.child.expect(pexpect.TIMEOUT, timeout=seconds)
+    terminal.child.buffer = b""
 
 
 def processor_seconds(terminal):
@@ -85,7 +89,7 @@ def at_full_speed(model, size):
     terminal.wait_for("[Enter")
     settings = [f"/set {name} {value}" for name, value in {**OPTIONS, "pace": "full"}.items()]
     terminal.send("\r".join([f"/switch {METHOD}", *settings, "/run\r"]))
-    terminal.wait_until(lambda: iterations(terminal) > 5000)
+    terminal.wait_until(lambda: iterations(terminal) > 1000)
     return terminal
 
 
@@ -124,7 +128,8 @@ def app_speed(terminal, seconds):
         terminal.send(F5)
         terminal.wait_for("paused")
         readings = time.perf_counter(), processor_seconds(terminal)
-        idle(terminal, 0.5)
+        for _ in range(5):
+            terminal.read(0.1)
         return *readings, iterations(terminal)
 
     first = pause()[2]
@@ -166,7 +171,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["SCOOP_TUI_DATA"] = folder
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Installed, both apps start from compiled modules.
-        model = Path(folder, "valley.scoop")
+        model = Path(folder, "model.scoop")
         model.write_text(MODEL)
         report_first_paint(size, arguments.repeats)
         with at_full_speed(model, size) as terminal:
@@ -176,6 +181,7 @@ def main():
             terminal.send(F3)
             terminal.wait_for("★best")
             report_speed(terminal, arguments.seconds, "path")
+        model.write_text(CHAIN)
         with at_full_speed(model, size) as terminal:
             report_response(terminal, arguments.repeats)
 

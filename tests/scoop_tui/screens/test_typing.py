@@ -112,6 +112,14 @@ async def test_every_command_is_in_the_palette():
         await user.until(lambda: user.main.prompt.value == "/drop ")
 
 
+async def test_a_long_reply_says_how_to_see_its_beginning():
+    async with using() as user:
+        await user.enters("/help")
+        await user.sees("/quit", "PgUp shows the rest")
+        await user.press(*["pageup"] * 5)
+        await user.sees("/open FILE")
+
+
 async def test_help_is_on_the_open_question():
     async with using(WILDE) as user:
         await user.press("f1")
