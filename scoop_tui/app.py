@@ -1,8 +1,9 @@
 """The full-screen app: a conversation, or a player that may turn into one."""
 
-import sys
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.segment import Segment
 from rich.style import Style
@@ -15,14 +16,13 @@ from textual.screen import Screen
 from scoop_tui.exit_status import FAILURE, SUCCESS
 from scoop_tui.plain.transcript import Transcript
 from scoop_tui.screens.conversing import ConversingScreen
-from scoop_tui.screens.playing import PlayingScreen, TakenOver
 from scoop_tui.screens.viewing import ViewingScreen
 from sessions.events import Message
-from sessions.player import Player
 from sessions.session import Session
 
-# A key passes through some twenty system calls, and after each it waits this long for the solver's thread.
-_SWITCH_INTERVAL = 0.0005
+if TYPE_CHECKING:
+    from scoop_tui.screens.playing import TakenOver
+    from sessions.player import Player
 
 
 class _EverySegmentStyled(LineFilter):
@@ -43,7 +43,6 @@ class ScoopApp(App[None]):
         self._first_filters = [_EverySegmentStyled()] if self.no_color else []
 
     def show(self) -> int:
-        sys.setswitchinterval(_SWITCH_INTERVAL)
         try:
             self.run()
         finally:
@@ -53,8 +52,12 @@ class ScoopApp(App[None]):
         return FAILURE if self.return_code else SUCCESS
 
     def on_mount(self) -> None:
-        source = self.source
-        self.push_screen(ConversingScreen(source) if isinstance(source, Session) else PlayingScreen(source))
+        if isinstance(self.source, Session):
+            self.push_screen(ConversingScreen(self.source))
+        else:
+            from scoop_tui.screens.playing import PlayingScreen
+
+            self.push_screen(PlayingScreen(self.source))
 
     def on_taken_over(self, event: TakenOver) -> None:
         self.source = event.session

@@ -1,9 +1,20 @@
 """Chooses the front end that the terminal can carry. Each is imported only once it is chosen."""
 
 import codecs
+import gc
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sessions.player import Player
+    from sessions.session import Session
+
+# At Python's own threshold, about a tenth of the time to the first screen goes on collecting garbage.
+_OBJECTS_A_COLLECTION = 50_000
+# A key passes through some twenty system calls, and after each it waits this long for the solver's thread.
+_SWITCH_INTERVAL = 0.0005
 
 
 def converse(file: Path | None, plain: bool) -> int:
@@ -16,10 +27,9 @@ def converse(file: Path | None, plain: bool) -> int:
 
         return line_mode.converse(file)
 
-    from scoop_tui.app import ScoopApp
     from sessions.session import Session
 
-    return ScoopApp(Session(file)).show()
+    return _show(Session(file))
 
 
 def replay(file: Path, check: bool, as_json: bool, plain: bool) -> int:
@@ -31,10 +41,15 @@ def replay(file: Path, check: bool, as_json: bool, plain: bool) -> int:
         return replaying.rerun(player, check, as_json)
     if plain or not _has_terminal() or not _can_draw():
         return replaying.recount(player)
+    return _show(player)
 
+
+def _show(source: "Session | Player") -> int:
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     from scoop_tui.app import ScoopApp
 
-    return ScoopApp(player).show()
+    return ScoopApp(source).show()
 
 
 def _has_terminal() -> bool:

@@ -14,7 +14,6 @@ from textual.content import Content
 from textual.widgets import Footer, Input, OptionList, Static
 
 from scoop_tui.screens.dialogs import Help, Picker
-from scoop_tui.screens.editor import Editor
 from scoop_tui.screens.viewing import PANEL_BINDINGS, PANEL_KEYS, ViewingScreen
 from scoop_tui.steering import can_pause, interruption, run_or_pause
 from scoop_tui.widgets.blocks import preview_line
@@ -93,6 +92,8 @@ class ConversingScreen(ViewingScreen[Session]):
                     self.prompt.offer(text)
                     self.prompt.select_all()  # An arrow key begins to mend it; typing replaces it.
                 case Edit():
+                    from scoop_tui.screens.editor import Editor
+
                     self.app.push_screen(Editor(event, complaint, self.source.preview), self._apply_edit)
                 case Quit():
                     self.app.exit()

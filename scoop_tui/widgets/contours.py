@@ -9,6 +9,7 @@ from sessions.events import Landscape
 from solvers.core.arrays import Dense, Mask
 
 _DOTS_ACROSS, _DOTS_UP = 2, 4
+_ROWS_FOR_EVERY_LEVEL = 18
 # Below this share of the picture, shading all that is infeasible would hide the contours.
 _THIN_REGION = 0.2
 
@@ -25,7 +26,8 @@ class Backdrop:
 def backdrop_of(landscape: Landscape, cells: Size) -> Backdrop:
     with np.errstate(all="ignore"):
         heights = _resampled(landscape.objective, cells.width * _DOTS_ACROSS, cells.height * _DOTS_UP)
-    bands = np.where(np.isfinite(heights), np.searchsorted(landscape.levels, heights), np.nan)
+    levels = landscape.levels[:: 1 if cells.height >= _ROWS_FOR_EVERY_LEVEL else 2]
+    bands = np.where(np.isfinite(heights), np.searchsorted(levels, heights), np.nan)
     crossed = np.zeros(bands.shape, dtype=bool)
     crossed[1:] |= np.abs(np.diff(bands, axis=0)) > 0
     crossed[:, 1:] |= np.abs(np.diff(bands, axis=1)) > 0

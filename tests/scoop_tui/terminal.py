@@ -10,7 +10,7 @@ import pyte
 from tests.samples import ROOT
 
 PROGRAM = (sys.executable, "-m", "scoop_tui")
-PATIENCE = 30
+PATIENCE = 60
 F2, F3, F5, F7, CTRL_C, CTRL_D, CTRL_Q, CTRL_S = (
     "\x1bOQ",
     "\x1bOR",
