@@ -10,7 +10,7 @@ from solvers.strategy.explorer import Explorer, Steps
 
 NAME = "basin-hopping"
 
-_POINTS_ALONG_AN_AXIS = 60
+_POINTS_ALONG_AN_AXIS = (10, 180)
 # The shortest and the longest jump, as powers of ten of a variable's range.
 _JUMPS = (-2.7, -0.4)
 _TRIALS_A_JUMP = 8
@@ -23,7 +23,7 @@ def scan_axes(explorer: Explorer, budget: Budget) -> Steps:
         if explorer.is_done or budget.left <= 0:
             return
         here = explorer.best.point
-        count = int(np.clip(budget.evaluations / (2 * len(axes)), 10, 3 * _POINTS_ALONG_AN_AXIS))
+        count = int(np.clip(budget.evaluations / (2 * len(axes)), *_POINTS_ALONG_AN_AXIS))
         line = np.tile(here.x, (count + 1, 1))
         line[1:, axis] = explorer.region.sample(explorer.random, count)[:, axis]
         points = []

@@ -1,6 +1,7 @@
 """Looking beyond the first minimum. The more distinct minima turn up, the more of the budget is used."""
 
 from collections.abc import Generator
+from contextlib import closing
 
 from solvers.core.follow import follow, translate
 from solvers.core.problem import Problem
@@ -8,19 +9,22 @@ from solvers.core.progress import Ending, Iterate, Minimum, Start
 from solvers.methods.modern import differential_evolution
 from solvers.strategy import basin_hopping, multistart
 from solvers.strategy.answer import Answer, checked, shown_value
-from solvers.strategy.effort import Budget
+from solvers.strategy.effort import Budget, cost
 from solvers.strategy.explorer import Explorer, Steps
-from solvers.strategy.local import polished
+from solvers.strategy.local import polished, rewritten
 from solvers.strategy.minima import Minima
 from solvers.strategy.readings import counted
 
 _STARTS = 20
 _STARTS_FOR_EACH_LEVEL = 8
 _DOMINANT = 0.5
+_DEAREST_TO_EVOLVE = 10
 _FEWEST_EVALUATIONS = 100
 # Without a confirmed answer there is more to gain.
 _MORE_IF_UNCONFIRMED = 2
 _MOST_MINIMA = 8
+# How many lesser minima of the cheapest model may be checked.
+_CHECKING = 100
 
 
 def look_further(
@@ -34,9 +38,10 @@ def look_further(
     explorer = Explorer(problem, start, first)
     starts = max(round(_STARTS * effort**0.5 / (1 if problem.objective.gradient else 2)), 2)
     stage = multistart.NAME
-    for step in _stages(explorer, budget, starts, effort):
-        stage = step.method
-        yield step
+    with closing(_stages(explorer, budget, starts, effort)) as steps:
+        for step in steps:
+            stage = step.method
+            yield step
     minima = yield from _confirmed_minima(explorer, stage)
     best = explorer.best
     yield Iterate(best.point, "search ended", _summary(explorer, minima), stage, checked=best.is_confirmed)
@@ -76,7 +81,7 @@ def _stages(explorer: Explorer, budget: Budget, starts: int, effort: float) -> S
 
 def _evolve(explorer: Explorer, budget: Budget) -> Steps:
     problem, method = explorer.problem, differential_evolution.METHOD
-    if method.obstacle(problem) or not explorer.region.is_boxed or explorer.batch < 20:
+    if method.obstacle(problem) or not explorer.region.is_boxed or cost(problem) > _DEAREST_TO_EVOLVE:
         return
     # It starts afresh: with the best minimum among them, the population would gather there.
     seed = explorer.evaluate(explorer.region.sample(explorer.random, 1)[0])
@@ -89,24 +94,28 @@ def _evolve(explorer: Explorer, budget: Budget) -> Steps:
 def _confirmed_minima(explorer: Explorer, stage: str) -> Generator[Iterate, None, tuple[Minimum, ...]]:
     """The best few of the places where descents ended, as far as the checker confirms them."""
     problem, best = explorer.problem, explorer.best
-    confirmed = Minima(explorer.minima.lengths)
-    confirmed.spread = explorer.minima.spread
     if not best.is_feasible or best.verdict.ray is not None:
         return ()
+    confirmed = Minima(explorer.minima.lengths)
+    confirmed.spread = explorer.minima.spread
     if best.is_confirmed:
         confirmed.record(best.point, 0, is_confirmed=True)
+    smooth = rewritten(problem)
+    checks = _CHECKING / cost(smooth.problem if smooth else problem)
     for basin in explorer.minima.ranked()[: 2 * _MOST_MINIMA]:
         point = basin.point if basin.is_confirmed else polished(problem, basin.point)
         if confirmed.find(point) is None:
-            is_below_best = point.value < best.point.value and not confirmed.is_level(
-                point.value, best.point.value
-            )
-            if len(confirmed.basins) == _MOST_MINIMA or is_below_best:
+            leans = point.value < best.point.value and not confirmed.is_level(point.value, best.point.value)
+            if leans or len(confirmed.basins) == _MOST_MINIMA:
                 continue
-            if not (basin.is_confirmed or checked(problem, point, stage, Ending("")).is_confirmed):
-                continue
+            if not basin.is_confirmed:
+                if checks < 1:
+                    continue
+                checks -= 1
+                yield explorer.waiting(stage, f"check a minimum of {shown_value(problem, point)}")
+                if not checked(problem, point, stage, Ending("")).is_confirmed:
+                    continue
             confirmed.record(point, 0, is_confirmed=True)
-            yield explorer.waiting(stage, f"confirmed a minimum of {shown_value(problem, point)}")
         confirmed.record(point, basin.times_reached)
     return tuple(Minimum(basin.point, max(basin.times_reached, 1)) for basin in confirmed.basins)
 
@@ -120,7 +129,5 @@ def _summary(explorer: Explorer, minima: tuple[Minimum, ...]) -> str:
     value = shown_value(explorer.problem, explorer.best.point)
     if not explorer.best.is_confirmed:
         return f"{tried} did no better than {value}, which the check does not confirm."
-    found = "no other minimum" if len(minima) == 1 else "several minima"
-    return (
-        f"{tried} found {found}; the best, {value}, was reached {counted(minima[0].times_reached, 'time')}."
-    )
+    found = "confirmed no other minimum" if len(minima) == 1 else "found several minima"
+    return f"{tried} {found}; the best, {value}, was reached {counted(minima[0].times_reached, 'time')}."

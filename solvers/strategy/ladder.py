@@ -6,7 +6,8 @@ from typing import Any
 
 from solvers.core.method import Method
 from solvers.core.problem import Problem
-from solvers.methods import constrained, direct
+from solvers.methods.constrained import flexible_tolerance
+from solvers.methods.direct import nelder_mead
 from solvers.methods.engines import scipy_common, scipy_lbfgsb, scipy_slsqp, scipy_trust_constr
 from solvers.methods.modern import interior_point, levenberg_marquardt
 from solvers.strategy import readings
@@ -52,7 +53,9 @@ def ladder(problem: Problem) -> Iterator[Rung]:
 
 
 def _direct_search(problem: Problem) -> Iterator[Rung]:
-    wanted = "SIMPLEX" if problem.has_rows else "ALSIM"
-    for method in (*direct.METHODS, *constrained.METHODS):
-        if method.name == wanted and problem.size <= _MOST_VARIABLES_FOR_DIRECT_SEARCH:
-            yield Rung(method, None, (100 if problem.has_rows else 400) * problem.size)
+    if problem.size > _MOST_VARIABLES_FOR_DIRECT_SEARCH:
+        return
+    if problem.has_rows:
+        yield Rung(flexible_tolerance.METHOD, None, 100 * problem.size)
+    else:
+        yield Rung(nelder_mead.METHOD, None, 400 * problem.size)

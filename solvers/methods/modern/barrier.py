@@ -49,7 +49,7 @@ class BarrierForm:
         )
 
     def inside(self, x: Vector, margin: float) -> Trial:
-        room = np.minimum(self._upper - self._lower, np.inf)
+        room = self._upper - self._lower
         lower = self._lower + margin * np.minimum(np.maximum(np.abs(self._lower), 1.0), room)
         upper = self._upper - margin * np.minimum(np.maximum(np.abs(self._upper), 1.0), room)
         # An infinite bound has become NaN, which fmax and fmin pass over.
