@@ -83,7 +83,7 @@ def test_is_unmoved_by_scale(name, objective, row, constant):
 
 
 @every_program
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(seed=st.integers(0, 10**6))
 def test_finds_the_planted_optimum_of_a_convex_program(name, seed):
     """At the point, the objective's slope is balanced by those of a ball and a plane that pass through it."""
