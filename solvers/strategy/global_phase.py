@@ -18,6 +18,9 @@ from solvers.strategy.readings import counted
 _STARTS = 20
 _STARTS_FOR_EACH_LEVEL = 8
 _DOMINANT = 0.5
+# With this many distinct values, what is left of the budget goes on a fresh population.
+_RUGGED = 12
+_EVOLUTIONS = 2
 _DEAREST_TO_EVOLVE = 10
 _FEWEST_EVALUATIONS = 100
 # Without a confirmed answer there is more to gain.
@@ -68,14 +71,17 @@ def _stages(explorer: Explorer, budget: Budget, starts: int, effort: float) -> S
         yield from multistart.multistart(explorer, share, starts)
         if is_exhausted():
             return
-    if not is_over() and explorer.best.is_feasible:
-        yield from _evolve(explorer, budget.share(0.3))
-    while not is_over():
-        best, left = explorer.best, budget.left
-        if not explorer.problem.constraints.is_equality.any():
-            yield from basin_hopping.scan_axes(explorer, budget.share(0.12))
-        yield from basin_hopping.hop(explorer, budget, patience=5 * starts)
-        if explorer.best is best or budget.left == left:
+    for _ in range(_EVOLUTIONS):
+        if not is_over() and explorer.best.is_feasible:
+            yield from _evolve(explorer, budget.share(0.3))
+        while not is_over():
+            best = explorer.best
+            if not explorer.problem.constraints.is_equality.any():
+                yield from basin_hopping.scan_axes(explorer, budget.share(0.12))
+            yield from basin_hopping.hop(explorer, budget, patience=5 * starts)
+            if explorer.best is best:
+                break
+        if len(explorer.minima.levels()) < _RUGGED:
             return
 
 
