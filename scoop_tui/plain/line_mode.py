@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -95,7 +96,9 @@ class LineMode:
                 self._app.invalidate()
 
     def _print(self, events: Iterable[Event]) -> None:
-        if text := [(f"class:{style}", f"{line}\n") for style, line in self._transcript.paragraphs(events)]:
+        width = self._app.output.get_size().columns
+        paragraphs = self._transcript.paragraphs(events)
+        if text := [(f"class:{style}", _wrapped(paragraph, width)) for style, paragraph in paragraphs]:
             self._app.renderer.erase()
             self._app.print_text(FormattedText(text))
             self._app.invalidate()
@@ -118,7 +121,7 @@ class LineMode:
         state = self._session.state
         if self._is_editing:
             return " editing the model | Ctrl-S apply | Ctrl-C cancel"
-        keys = "Ctrl-C pause" if can_pause(state) else "Tab complete | F1 help | Ctrl-D quit"
+        keys = "Ctrl-C pause" if can_pause(state) else "F1 help | Ctrl-D quit"
         return " " + " | ".join(filter(None, (state.status, keys)))
 
     def _keys(self) -> KeyBindings:
@@ -158,6 +161,12 @@ class LineMode:
     def _clear(self) -> None:
         self._is_editing = False
         self._buffer.reset()
+
+
+def _wrapped(paragraph: str, width: int) -> str:
+    """Between words, where the terminal itself would cut a word or a number in two."""
+    wrapper = textwrap.TextWrapper(max(width, 20), subsequent_indent="  ", break_on_hyphens=False)
+    return "".join(f"{wrapper.fill(line) if len(line) > width else line}\n" for line in paragraph.split("\n"))
 
 
 def _thinned(events: Iterable[Event]) -> Iterator[Event]:

@@ -15,7 +15,7 @@ def last_lines(terminal):
 
 def test_completion_history_mending_pasting_and_editing():
     with Terminal("--plain") as terminal:
-        terminal.wait_for("Tab complete")
+        terminal.wait_for("Ctrl-D quit")
         terminal.send("minimize x^^2\r")
         terminal.wait_until(lambda: terminal.text.count("x^^2") == 3)
         terminal.send("\x1b[200~minimize (width - 1)^2\r\nwidth >= 3\x1b[201~\r")
@@ -38,7 +38,7 @@ def test_completion_history_mending_pasting_and_editing():
 
 def test_commands_work_during_a_run_and_ctrl_c_pauses_it():
     with Terminal("--plain") as terminal:
-        terminal.wait_for("Tab complete")
+        terminal.wait_for("Ctrl-D quit")
         terminal.send("\r".join([*LONG_RUN, "/run\r"]))
         terminal.wait_until(lambda: "running ALPS" in last_lines(terminal)[1])
         terminal.send("/switch ALAG\r" + F7)
