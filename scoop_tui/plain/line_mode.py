@@ -23,7 +23,7 @@ from prompt_toolkit.styles import Style
 from scoop_tui.exit_status import SUCCESS
 from scoop_tui.plain.transcript import Transcript
 from scoop_tui.steering import can_pause, interruption, run_or_pause
-from sessions.events import Edit, Event, Iterates, Message, Prefill, Quit
+from sessions.events import Echo, Edit, Event, Iterates, Message, Prefill, Quit
 from sessions.session import Session
 
 _STYLE = Style.from_dict(
@@ -110,6 +110,8 @@ class LineMode:
                 self._buffer.document = Document(text)
                 self._buffer.selection_state = SelectionState(0)
                 self._buffer.selection_state.enter_shift_mode()
+            case Echo() if self._buffer.selection_state and not self._is_editing:
+                self._buffer.reset()
             case Edit(text, line, column):
                 self._is_editing = True
                 cursor = Document(text).translate_row_col_to_index(line - 1, column - 1) if line else None

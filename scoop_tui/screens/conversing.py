@@ -21,7 +21,7 @@ from scoop_tui.widgets.latest import Latest
 from scoop_tui.widgets.prompt import Dropdown, Entered, Prompt
 from scoop_tui.widgets.status import StatusLine
 from sessions.commands import COMMANDS
-from sessions.events import Activity, Edit, Event, Message, Prefill, Preview, Quit, State, Tone
+from sessions.events import Activity, Echo, Edit, Event, Message, Prefill, Preview, Quit, State, Tone
 from sessions.session import Session
 from sessions.wording import one_line
 
@@ -91,6 +91,8 @@ class ConversingScreen(ViewingScreen[Session]):
                 case Prefill(text) if not self.prompt.value:
                     self.prompt.offer(text)
                     self.prompt.select_all()  # An arrow key begins to mend it; typing replaces it.
+                case Echo() if self.prompt.selected_text == self.prompt.value:
+                    self.prompt.clear()  # The conversation has moved on from the refused line.
                 case Edit():
                     from scoop_tui.screens.editor import Editor
 
@@ -103,7 +105,7 @@ class ConversingScreen(ViewingScreen[Session]):
             self.refresh_bindings()
         suggestion = self.state.question.suggestion if self.state.question else ""
         self.prompt.placeholder = f"Enter: {suggestion}" if suggestion else "type here; / lists the commands"
-        if (line := self.prompt.value) != self._previewed:
+        if (line := self.prompt.value) != self._previewed or before.activity != self.state.activity:
             self._previewed = line
             self._previewer.request(lambda: (line, self.source.preview(line)))
 

@@ -105,6 +105,10 @@ async def test_a_refused_line_gives_way_to_a_new_one():
         await user.enters("minimize x^^2")
         user.type("minimize y^2", "enter")
         await user.until(lambda: user.board.model.statements == ("minimize y^2",))
+        await user.enters("y >= >= 1")
+        await user.press("f7")
+        await user.sees("Optimal")
+        assert user.main.prompt.value == ""
 
 
 async def test_back_asks_the_question_again():
