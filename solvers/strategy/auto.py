@@ -48,7 +48,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
         yield Iterate(answer.point, answer.verdict.status, note, answer.method)
     if problem.has_integers:
         return answer.ending()
-    if answer.is_final or kind in (Kind.LINEAR, Kind.EQUATIONS):
+    if answer.is_final or kind in (Kind.LINEAR, Kind.EQUATIONS) or (problem.lower == problem.upper).all():
         return answer.ending(_DONE if answer.is_final else "every method was tried")
     answer, minima = yield from look_further(problem, start, answer, effort)
     reason = _DONE if answer.is_final else "the search for a better answer was over"

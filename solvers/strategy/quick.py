@@ -47,6 +47,8 @@ def quick_descent(problem: Problem, start: Start, waiting: Iterate) -> Generator
 def _descent(problem: Problem, start: Start) -> Generator[Iterate, None, Landing]:
     if not has_values(start.point):
         return Landing(start.point, False)
+    if (problem.lower == problem.upper).all():
+        return Landing(start.point, True)
     landing = yield from _minimize(problem, start)
     if landing.point.is_feasible or not problem.has_rows:
         return landing

@@ -1,6 +1,6 @@
 """Runs `auto` beside SciPy and Ipopt on a folder of models that has an expected.csv.
 
-python -m tests.benchmarks.compare FOLDER [--seed N] [--effort E] [--starts FILE] [--alone] [--each]
+python -m tests.benchmarks.compare FOLDER [--seed N] [--effort E] [--starts FILE] [--tolerance T] [--alone]
 """
 
 import argparse
@@ -105,12 +105,14 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--effort", default="normal")
     parser.add_argument("--starts", type=Path, help="a table of start points, such as the report's Table 12")
+    parser.add_argument("--tolerance", type=float, help="in place of those in expected.csv")
     parser.add_argument("--alone", action="store_true", help="run only auto")
     parser.add_argument("--each", action="store_true", help="show every run, not only auto's misses")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     scores = defaultdict(list)
     for name, problem, row in cases(arguments.folder, arguments.starts):
+        row = {**row, "tolerance": arguments.tolerance or row["tolerance"]}
         found = {"auto": score_auto(problem, row, arguments.seed, arguments.effort)}
         for rival, solve in ({} if arguments.alone else rivals_for(problem)).items():
             found[rival] = score_rival(solve, problem, row, arguments.seed)

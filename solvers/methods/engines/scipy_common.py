@@ -9,7 +9,8 @@ import numpy as np
 from solvers.core.arrays import Matrix, Vector, sparse
 from solvers.core.options import option
 from solvers.core.problem import Problem
-from solvers.core.progress import Iterate, Point
+from solvers.core.progress import Ending, Iterate, Point, Search, Start
+from solvers.methods.engines.adapter import stream
 
 Report: TypeAlias = Callable[[Iterate], None]
 
@@ -22,6 +23,14 @@ _STEEP_SLOPE = 1e8
 class Options:
     tolerance: float = option(1e-12, "Stop when a step changes less than this.", above=0, below=1)
     iterations: int = option(5000, "The engine's own limit on iterations.", at_least=1, at_most=10**9)
+
+
+def streamed(
+    run: Callable[[Problem, Start, Options, Report], Ending], problem: Problem, start: Start, options: Options
+) -> Search:
+    if (problem.lower == problem.upper).all():
+        return Ending("every variable is fixed", start.point)
+    return (yield from stream(lambda report: run(problem, start, options, report)))
 
 
 class Evaluator:

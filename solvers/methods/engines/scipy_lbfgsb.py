@@ -1,6 +1,5 @@
 """L-BFGS-B: the limited-memory quasi-Newton method of Byrd, Lu, Nocedal and Zhu, as SciPy has it."""
 
-from functools import partial
 from typing import Any
 
 from scipy.optimize import Bounds, minimize
@@ -8,14 +7,13 @@ from scipy.optimize import Bounds, minimize
 from solvers.core.method import Family, Method, Takes
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
-from solvers.methods.engines.adapter import stream
-from solvers.methods.engines.scipy_common import Evaluator, Options, Report, reason
+from solvers.methods.engines.scipy_common import Evaluator, Options, Report, reason, streamed
 
 _TRIALS_A_LINE_SEARCH = 50
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
-    return stream(partial(_run, problem, start, options))
+    return streamed(_run, problem, start, options)
 
 
 def _run(problem: Problem, start: Start, options: Options, report: Report) -> Ending:

@@ -1,6 +1,5 @@
 """least_squares: the trust-region reflective method of Branch, Coleman and Li, as SciPy has it."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,13 @@ from solvers.core.arrays import Matrix, Vector, dense, sparse
 from solvers.core.method import Family, Method, Takes
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
-from solvers.methods.engines.adapter import stream
-from solvers.methods.engines.scipy_common import Options, Report, finite_slopes, reason
+from solvers.methods.engines.scipy_common import Options, Report, finite_slopes, reason, streamed
 
 _LARGEST_DENSE = 200
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
-    return stream(partial(_run, problem, start, options))
+    return streamed(_run, problem, start, options)
 
 
 def _run(problem: Problem, start: Start, options: Options, report: Report) -> Ending:
@@ -25,8 +23,6 @@ def _run(problem: Problem, start: Start, options: Options, report: Report) -> En
     assert squares is not None
     # SciPy refuses a variable whose bounds meet.
     free = np.flatnonzero(problem.lower < problem.upper)
-    if not len(free):
-        return Ending("every variable is fixed", start.point)
 
     def whole(part: Vector) -> Vector:
         x = start.x.copy()

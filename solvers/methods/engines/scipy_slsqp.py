@@ -1,7 +1,6 @@
 """SLSQP: Kraft's sequential quadratic programming, as SciPy has it."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from solvers.core.arrays import Dense, Indices, Vector
 from solvers.core.method import Family, Method, Takes
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
-from solvers.methods.engines.adapter import stream
 from solvers.methods.engines.scipy_common import (
     Evaluator,
     Options,
@@ -19,6 +17,7 @@ from solvers.methods.engines.scipy_common import (
     finite_slopes,
     finite_values,
     reason,
+    streamed,
 )
 
 # Its workspace takes 64 n^2 bytes, and a step, which cannot be stopped, some n^3 operations.
@@ -29,7 +28,7 @@ _RESTARTS = 2
 
 
 def search(problem: Problem, start: Start, options: Options) -> Search:
-    return stream(partial(_run_with_restarts, problem, start, options))
+    return streamed(_run_with_restarts, problem, start, options)
 
 
 def _run_with_restarts(problem: Problem, start: Start, options: Options, report: Report) -> Ending:

@@ -1,7 +1,6 @@
 """trust-constr: the trust-region interior-point method of Byrd, Hribar and Nocedal, as SciPy has it."""
 
 import warnings
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from solvers.core.arrays import Vector
 from solvers.core.method import Family, Method, Takes
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Search, Start
-from solvers.methods.engines.adapter import stream
 from solvers.methods.engines.scipy_common import (
     Evaluator,
     Options,
@@ -19,6 +17,7 @@ from solvers.methods.engines.scipy_common import (
     finite_slopes,
     finite_values,
     reason,
+    streamed,
 )
 
 _LARGEST_DENSE = 100
@@ -29,7 +28,7 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     # It warns of singular matrices, which it then deals with; a warning would tear the screen.
     warnings.filterwarnings("ignore", module=r"scipy\.optimize\._(trustregion_constr|differentiable_f)")
     warnings.filterwarnings("ignore", message="Singular Jacobian matrix|delta_grad == 0")
-    return stream(partial(_run, problem, start, options))
+    return streamed(_run, problem, start, options)
 
 
 def _run(problem: Problem, start: Start, options: Options, report: Report) -> Ending:

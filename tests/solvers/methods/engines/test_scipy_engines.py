@@ -43,9 +43,7 @@ def test_the_constrained_engines_solve_the_reports_problems(name, file, value):
     assert (result.status, result.objective) == ("local_optimum", pytest.approx(value))
 
 
-def test_least_squares_takes_a_fixed_variable_and_refuses_other_objectives():
-    result = solvers.solve(solvers.parse("min (x*y - 6)^2\ny = 2\nstart x = 1"), "least_squares")
-    assert result.x["x"] == pytest.approx(3)
+def test_least_squares_refuses_other_objectives():
     with pytest.raises(solvers.InputError, match="not a sum of squares"):
         solvers.solve(solvers.parse("min sin(x)"), "least_squares")
 
@@ -54,3 +52,11 @@ def test_slsqp_starts_afresh_when_it_gives_up_near_the_answer():
     start = {"x1": 1.8336686335863281, "x2": 1.356315919357875}
     result = solvers.solve(solvers.read(REPORT / "c2-wilde.scoop"), "SLSQP", start=start)
     assert (result.status, result.objective) == ("local_optimum", pytest.approx(-23.7222205))
+
+
+@pytest.mark.parametrize("name", [*NAMES, "auto", "interior-point", "Levenberg-Marquardt"])
+@pytest.mark.parametrize(("fixed", "value"), [("x = 4\ny = 2", 4), ("y = 2", 0)])
+def test_fixed_variables_break_nothing(name, fixed, value):
+    result = solvers.solve(solvers.parse(f"min (x*y - 6)^2\n{fixed}"), name)
+    assert result.objective == pytest.approx(value, abs=1e-9)
+    assert "broke down" not in result.message
