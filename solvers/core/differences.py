@@ -1,5 +1,6 @@
 """Derivatives by differences, for functions that come without them. No step leaves the bounds."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -17,27 +18,34 @@ def differentiate(
 ) -> Dense:
     """The derivative with a column for each variable: a vector if `function` gives a number."""
 
-    def at(index: int, step: float) -> Vector:
+    def at(index: int, step: float) -> Vector | float:
         moved = x.copy()
         moved[index] += step
-        return np.asarray(function(moved), dtype=float)
+        return function(moved)
 
-    centre: Vector | None = None
+    centre: Vector | float | None = None
     columns = []
-    for index, value in enumerate(x):
+    # Plain floats are several times quicker than NumPy's.
+    for index, (value, least, most) in enumerate(
+        zip(x.tolist(), lower.tolist(), upper.tolist(), strict=True)
+    ):
         step = _RELATIVE_STEP * max(abs(value), _SMALLEST_SCALE)
-        below, above = value - lower[index], upper[index] - value
-        if min(below, above) >= step:
+        below, above = value - least, most - value
+        if below >= step and above >= step:
             ahead, behind = at(index, step), at(index, -step)
-            if np.isfinite(ahead).all() and np.isfinite(behind).all():
-                columns.append((ahead - behind) / (2 * step))
+            if _is_finite(change := ahead - behind):
+                columns.append(change / (2 * step))
                 continue
-            below, above = (0.0, above) if np.isfinite(ahead).all() else (below, 0.0)
+            below, above = (0.0, above) if _is_finite(ahead) else (below, 0.0)
         if centre is None:
-            centre = np.asarray(function(x), dtype=float)
+            centre = function(x)
         step = min(step, above / 2) if above >= below else -min(step, below / 2)
         if step == 0:
             columns.append(np.zeros_like(centre))
         else:
             columns.append((4 * at(index, step) - at(index, 2 * step) - 3 * centre) / (2 * step))
-    return np.stack(columns, axis=-1)
+    return np.ascontiguousarray(np.array(columns, dtype=float).T)
+
+
+def _is_finite(values: Vector | float) -> bool:
+    return math.isfinite(values) if isinstance(values, float) else bool(np.isfinite(values).all())

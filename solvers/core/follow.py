@@ -70,7 +70,8 @@ def follow(
 
 
 def leader(problem: Problem, best: Point, iterate: Iterate) -> Point:
-    latest = iterate.point
+    if (latest := iterate.point) is best:
+        return best
     # With goals the first objective does not rank points; their methods yield the best so far.
     leads = latest.beats(best) or iterate.checked or (problem.is_ranked and latest.is_feasible)
     return latest if leads else best

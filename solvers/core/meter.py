@@ -40,7 +40,9 @@ class Meter:
             raise Halt(reason)
 
     def count_objective(self) -> None:
-        self.check()
+        # The test spares most evaluations a call.
+        if self.halt or self.deadline is not None:
+            self.check()
         if self.objective >= self.max_evaluations:
             raise Halt(OUT_OF_EVALUATIONS)
         self.objective += 1

@@ -140,7 +140,7 @@ class Problem:
         """The objective: infinite where it overflows or has no value, so that every method steps back."""
         self.meter.count_objective()
         try:
-            value = float(self.objective.value(self.clip(x)))
+            value = float(self.objective.value(self.clip(x) if self.has_bounds else x))
         except ArithmeticError:
             return math.inf
         return value if math.isfinite(value) else math.inf
