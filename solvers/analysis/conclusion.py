@@ -36,7 +36,7 @@ def conclude(
     with np.errstate(all="ignore"):
         if problem.has_integers and point.is_feasible:
             point = plain.point(np.where(problem.integer, np.round(point.x), point.x))
-        verdict = _verdict(problem, point, ending)
+        verdict = _verdict(problem, point, ending, run.confirmed)
         has_answer = verdict.status.is_optimum or verdict.status is Status.FEASIBLE
         # The nearest miss helps to find the fault, but one with fractions must not pass for an answer.
         is_shown = has_answer or (verdict.status is Status.NOT_FOUND and not problem.has_integers)
@@ -71,14 +71,22 @@ def conclude(
         )
 
 
-def _verdict(problem: Problem, point: Point, ending: Ending) -> Verdict:
+def _verdict(problem: Problem, point: Point, ending: Ending, confirmed: Point | None) -> Verdict:
     try:
         return judge(problem, point, ending)
     except Halt:
+        if confirmed is not None and not problem.has_integers and _is_same(point, confirmed):
+            return Verdict(Status.LOCAL_OPTIMUM, "the check confirmed it during the search")
         finding = "the check was stopped"
     except (np.linalg.LinAlgError, ArithmeticError):
         finding = "the numbers were too extreme to check"
     return Verdict(Status.FEASIBLE if point.is_feasible else Status.NOT_FOUND, finding)
+
+
+def _is_same(point: Point, other: Point) -> bool:
+    """Whether they differ only by the last digits, as two arrivals at one minimum do."""
+    is_level = abs(point.value - other.value) <= 1e-9 * abs(other.value)
+    return bool(np.allclose(point.x, other.x, rtol=1e-4 if is_level else 1e-7, atol=0.0))
 
 
 def _sensitivity(

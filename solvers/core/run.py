@@ -17,6 +17,9 @@ from solvers.core.progress import Basis, Ending, Iterate, Point, Start
 from solvers.core.result import Stage, Step
 from solvers.core.starting import first_point
 
+# As a decorator it costs half of what a `with` does.
+_quiet_next = np.errstate(all="ignore")(next)
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -58,6 +61,8 @@ class Run:
         with np.errstate(all="ignore"):
             self.best: Point = first_point(self.problem, np.random.default_rng(seed))
         self.meter.max_evaluations = math.inf if self.limits.evaluations is None else self.limits.evaluations
+        self.confirmed: Point | None = None
+        """The latest point that the checker confirmed as an optimum during the search."""
         self.ending: Ending | None = None
         self.iterations = 0
         self.seconds = 0.0
@@ -78,8 +83,7 @@ class Run:
             self.meter.check()
             if self.limits.iterations is not None and self.iterations >= self.limits.iterations:
                 raise Halt(OUT_OF_ITERATIONS)
-            with np.errstate(all="ignore"):
-                iterate = next(self._search or self._open())
+            iterate = _quiet_next(self._search or self._open())
         except StopIteration as stop:
             self.best = stop.value.point
             self._end(stop.value.ending)
@@ -134,6 +138,8 @@ class Run:
         self.iterations += 1
         self.best = leader(self.problem, self.best, iterate)
         self.basis = iterate.basis
+        if iterate.checked:
+            self.confirmed = iterate.point
         if not self.stages or self.stages[-1].method != iterate.method:
             self.stages.append(Stage(iterate.method))
         self.stages[-1].iterations += 1

@@ -15,13 +15,15 @@ from solvers import catalogue
 from solvers.analysis.conclusion import conclude
 from solvers.core.arrays import Vector
 from solvers.core.errors import InputError
-from solvers.core.meter import STOPPED, Meter
+from solvers.core.meter import STOPPED, Halt, Meter
 from solvers.core.method import Method
 from solvers.core.options import describe, plain_name
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
+from solvers.core.result import Result
 from solvers.core.run import Limits, Run
 from solvers.core.verdict import Status
+from solvers.scipy_style import derivatives
 from solvers.scipy_style.callables import Escape, PythonObjective, as_args
 from solvers.scipy_style.restrictions import read_bounds, read_constraints
 from solvers.solving import begin
@@ -61,7 +63,9 @@ def minimize(
     objective, x = PythonObjective(fun, as_args(args), jac, hess, hessp), _start(x0)
     lower, upper = read_bounds(bounds, len(x))
     evaluations = _limit(options, "maxfev") if "maxfev" in options else _limit(options, "maxfun")
-    limits = Limits(evaluations, _limit(options, "maxiter"), _limit(options, "time_limit"))
+    limits = Limits(
+        _for_the_search(evaluations, objective), _limit(options, "maxiter"), _limit(options, "time_limit")
+    )
     try:
         with np.errstate(all="ignore"):
             rows = read_constraints(constraints, x, (lower, upper))
@@ -72,7 +76,7 @@ def minimize(
         _drive(run, callback)
         if run.best.value == math.inf and objective.values < run.meter.max_evaluations:
             objective.raise_division_by_zero(run.best.x)
-        return _result(run, objective)
+        return _result(run, objective, math.inf if evaluations is None else evaluations)
     except Escape as escape:
         error = escape.error
     raise error
@@ -111,6 +115,13 @@ def _limit(options: Mapping[str, Any], name: str) -> Any:
     if not isinstance(limit, Real | None):
         raise InputError(f"{name} must be a number, not {limit!r}.")
     return limit
+
+
+def _for_the_search(evaluations: Any, objective: PythonObjective) -> Any:
+    """A long search leaves a few evaluations for testing the user's derivatives."""
+    has_derivatives = objective.function.gradient or objective.function.hessian
+    is_long = evaluations is not None and evaluations > 10 * derivatives.MOST_EVALUATIONS
+    return evaluations - derivatives.MOST_EVALUATIONS if has_derivatives and is_long else evaluations
 
 
 def _own_options(method: Method, options: Mapping[str, Any], tol: float | None) -> dict[str, Any]:
@@ -152,9 +163,23 @@ def _reporter(callback: Callable[..., Any]) -> Callable[[Point, int], Any]:
     return lambda point, _: callback(point.x.copy())
 
 
-def _result(run: Run, objective: PythonObjective) -> OptimizeResult:
-    # The check calls the user's function too, so it gets only what the search left of `maxfev`.
-    result = conclude(run, meter=Meter(max_evaluations=run.meter.max_evaluations - objective.values))
+def _checked(run: Run, objective: PythonObjective, most_evaluations: float) -> Result:
+    # The checks call the user's function too, so they get only what the search left of `maxfev`.
+    meter = Meter(max_evaluations=most_evaluations - objective.values)
+    try:
+        with np.errstate(all="ignore"):
+            fault = derivatives.mismatch(replace(run.problem, meter=meter), run.best.x)
+    except Halt:
+        fault, run.confirmed = "", None
+    if not fault:
+        return conclude(run, meter=meter)
+    run.problem, run.confirmed = derivatives.without_derivatives(run.problem), None
+    result = conclude(run, meter=meter)
+    return replace(result, message=f"{result.message} It seems that {fault}, so the check used differences.")
+
+
+def _result(run: Run, objective: PythonObjective, most_evaluations: float) -> OptimizeResult:
+    result = _checked(run, objective, most_evaluations)
     assert run.ending is not None
     if result.status.is_optimum:
         status = _CONFIRMED
