@@ -58,6 +58,9 @@ def _judge_parts(ending: Ending | None) -> Verdict:
 def _judge_continuous(problem: Problem, point: Point, ending: Ending | None) -> Verdict:
     if problem.is_linear:
         return judge_linear(problem, point, ending)
+    if (problem.lower == problem.upper).all():
+        prices = np.zeros(len(problem.constraints)), problem.gradient(point.x)
+        return Verdict(Status.OPTIMAL, "the bounds fix every variable", *prices)
     if _is_exact_fit(problem, point):
         prices = np.zeros(len(problem.constraints)), np.zeros(problem.size)
         return Verdict(Status.OPTIMAL, "a sum of squares cannot go below zero", *prices)

@@ -10,7 +10,7 @@ from solvers.methods.engines.highs_program import Finding, HighsProgram, Region
 
 _GAP = 1e-7
 # A reduced cost this small beside the terms that make it up counts as zero.
-_CANCELLATION = 1e-7
+_CANCELLATION = 1e-10
 _ROUNDING = 1e-12
 
 

@@ -27,11 +27,7 @@ def judge_infeasible(problem: Problem, point: Point, ending: Ending | None, expl
         return _NOT_FOUND
     region, meter, rows = Region.of(problem), problem.meter, problem.constraints
     if (members := conflict.contradiction(region, meter)) is not None:
-        names = (
-            conflict.wording(problem, conflict.smallest_conflict(region, members, meter), rows.linear_count)
-            if explain
-            else ()
-        )
+        names = _linear_conflict(problem, members) if explain else ()
         return Verdict(Status.INFEASIBLE, "the linear constraints contradict each other", conflict=names)
     if (tangents := _tangent_contradiction(problem, point.x, np.ones(len(rows), dtype=bool))) is not None:
         names = _convex_conflict(problem, point.x, tangents) if explain else ()
@@ -41,6 +37,14 @@ def judge_infeasible(problem: Problem, point: Point, ending: Ending | None, expl
     if not np.isfinite(point.value) or not np.isfinite(point.violation):
         return Verdict(Status.NOT_FOUND, "the formulas had no value at any point tried")
     return _NOT_FOUND
+
+
+def _linear_conflict(problem: Problem, members: conflict.Members) -> tuple[str, ...]:
+    members = conflict.smallest_conflict(Region.of(problem), members, problem.meter)
+    if problem.has_integers:
+        # Fewer of them may be enough to leave no whole numbers.
+        members = conflict.irreducible(Region.of(problem, whole=True), members, problem.meter)
+    return conflict.wording(problem, members, problem.constraints.linear_count)
 
 
 def _judge_whole_numbers(problem: Problem, ending: Ending | None, explain: bool) -> Verdict:

@@ -1,7 +1,7 @@
 """Showing that the objective falls without limit."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,17 +9,20 @@ from solvers.analysis.feasibility import usual_sizes
 from solvers.analysis.local.balance import balance
 from solvers.analysis.local.site import Site, is_small
 from solvers.analysis.local.walking import Walker
-from solvers.core.arrays import Vector
+from solvers.core.arrays import Mask, Vector
 from solvers.core.functions import Polynomial
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Point
 from solvers.core.verdict import Status, Verdict
 from solvers.methods.engines.highs import endless_direction
 
-_CANCELLATION = 1e-9
+_CANCELLATION = 1e-11
 # A path is followed in factors of 1000 until the numbers overflow.
-_STRIDE, _STRIDES = 1e3, 100
-_RAN_AWAY, _BEYOND_DOUBT = -1e9, -1e100
+_STRIDE, _STRIDES, _HALVINGS = 1e3, 100, 30
+_RAN_AWAY, _BEYOND_DOUBT, _NEARLY_OVERFLOWED = -1e9, -1e100, -1e250
+
+Path = Callable[[float], Vector]
+"""The point that lies so many strides along."""
 
 
 def judge_unbounded(
@@ -38,13 +41,10 @@ def judge_unbounded(
             continue
         if problem.has_integers and (ray != np.round(ray))[problem.integer].any():
             continue
-        reach = max(float(np.abs(point.x).max()), 1.0)
-        outward = (point.x + reach * _STRIDE**stride * ray for stride in range(_STRIDES))
-        if _falls_for_ever(problem, point, outward):
+        if _falls_for_ever(problem, point, _outward(problem, point.x, ray)):
             return Verdict(Status.UNBOUNDED, "it was followed until the numbers overflowed", ray=ray)
         shrinks = (ray * point.x < 0) & ~problem.integer
-        inward = (np.where(shrinks, point.x / _STRIDE**stride, point.x) for stride in range(1, _STRIDES))
-        if shrinks.any() and _falls_for_ever(problem, point, inward):
+        if shrinks.any() and _falls_for_ever(problem, point, _inward(point.x, shrinks)):
             names = ", ".join(problem.names[variable] for variable in np.flatnonzero(shrinks)[:5])
             return Verdict(
                 Status.UNBOUNDED, f"it was followed as {names} neared 0", ray=np.where(shrinks, ray, 0.0)
@@ -126,29 +126,60 @@ def _is_exact_ray(problem: Problem, objective: Polynomial, point: Point, ray: Ve
     return bool(ray @ turn <= 0 and slope @ ray < -_CANCELLATION * (np.abs(slope) @ size))
 
 
-def _falls_for_ever(problem: Problem, point: Point, path: Iterable[Vector]) -> bool:
+def _outward(problem: Problem, start: Vector, ray: Vector) -> Path:
+    reach = max(float(np.abs(start).max()), 1.0)
+    distance = np.ceil if problem.has_integers else float
+    return lambda strides: start + distance(reach * _STRIDE ** (strides - 1)) * ray
+
+
+def _inward(start: Vector, shrinks: Mask) -> Path:
+    return lambda strides: np.where(shrinks, start / _STRIDE**strides, start)
+
+
+def _falls_for_ever(problem: Problem, point: Point, path: Path) -> bool:
     """Whether the path stays feasible, and the objective falls all along it with no sign of levelling out."""
     value = point.value
     drops: list[float] = []
-    for x in path:
-        problem.meter.check()
-        if not np.isfinite(x).all():
+    for strides in range(1, _STRIDES):
+        lower = _height(problem, point, path(strides))
+        if math.isnan(lower) or lower == -math.inf:
+            if _overflows(problem, point, path, strides, value):
+                return True
             break
-        if (x < problem.lower).any() or (x > problem.upper).any():
-            return False
-        try:
-            lower = float(problem.objective.value(x))
-        except ArithmeticError:
-            lower = math.nan
-        violation = problem.constraints.violations(problem.rows(x)).max(initial=0.0)
-        if violation > max(point.violation, 1e-9) and (violation < math.inf or value > _BEYOND_DOUBT):
-            return False
-        if lower == -math.inf:
-            return True
-        if math.isnan(lower) or violation == math.inf:
-            return bool(drops) and value < _BEYOND_DOUBT
         if not lower < value:
             return False
         drops.append(value - lower)
         value = lower
-    return len(drops) > 10 and drops[-1] >= 0.99 * drops[len(drops) // 2]
+    return not math.isnan(lower) and len(drops) > 10 and drops[-1] >= 0.99 * drops[len(drops) // 2]
+
+
+def _overflows(problem: Problem, point: Point, path: Path, strides: int, value: float) -> bool:
+    """Whether the objective itself overflows in this stride: in log(1 + exp(x)) only a part does."""
+    near, far = strides - 1.0, float(strides)
+    if math.isnan(_height(problem, point, path(far))) and value < _BEYOND_DOUBT:
+        return True
+    for _ in range(_HALVINGS):
+        if value < _NEARLY_OVERFLOWED:
+            return True
+        middle = (near + far) / 2
+        lower = _height(problem, point, path(middle))
+        if lower > value:
+            return False
+        near, far, value = (middle, far, lower) if math.isfinite(lower) else (near, middle, value)
+    return False
+
+
+def _height(problem: Problem, start: Point, x: Vector) -> float:
+    """The objective with the sign of its overflow; infinite outside the region, NaN where that is unknown."""
+    problem.meter.count_objective()
+    if not np.isfinite(x).all():
+        return -math.inf
+    if (x < problem.lower).any() or (x > problem.upper).any():
+        return math.inf
+    violation = problem.constraints.violations(problem.rows(x)).max(initial=0.0)
+    if violation > max(start.violation, 1e-9):
+        return math.inf if violation < math.inf else math.nan
+    try:
+        return float(problem.objective.value(x))
+    except ArithmeticError:
+        return math.nan

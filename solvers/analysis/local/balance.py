@@ -44,7 +44,7 @@ def balance(site: Site, limits: Limits) -> Balance:
 def least_nonnegative(matrix: Dense, target: Vector) -> Vector:
     """The least-squares solution with no negative entry."""
     size = np.abs(target).max(initial=0.0)
-    if not size or not matrix.shape[1]:
+    if not (0 < size < np.inf and matrix.shape[1] and np.isfinite(matrix).all()):
         return np.zeros(matrix.shape[1])
     try:
         solution: Vector = scipy.optimize.nnls(matrix, target / size, maxiter=30 * sum(matrix.shape))[0]

@@ -177,11 +177,7 @@ def _sparse_bending(
         else:
             shift, factors = middle, nearer
 
-    def settle(slope: Vector) -> Vector:
-        step: Vector = -factors(np.append(slope / unit, np.zeros(len(once))))[:count]
-        return step
-
-    step = settle(balance.residual)
+    step = -factors(balance.residual / unit)
     gain = -balance.residual @ step / 2 / max(1.0, np.abs(step).max() / 2)
     sure_step = step if np.abs(step).max() < 1e-3 else np.zeros(count)
     doubts = []
@@ -190,11 +186,17 @@ def _sparse_bending(
         doubts += [np.where(fading, step, 0.0)] if fading.any() else []
     for direction in np.random.default_rng(0).standard_normal((2, count)):
         for _ in range(8):
-            direction = settle(direction)
+            direction = factors(direction)
             direction /= np.abs(direction).max() or 1.0
         is_free = np.abs(normals @ direction).max(initial=0.0) < 1e-3
         if is_free and direction @ (matrix @ direction) <= _FLAT * unit * (direction @ direction):
             doubts += [direction, -direction]
+    damped = _definite_factors(matrix / unit, normals, shift + 10 * _FLAT) if doubts else None
+
+    def settle(slope: Vector) -> Vector:
+        # Passing through the matrix removes the parts along flat directions.
+        return np.zeros(count) if damped is None else -damped(matrix @ damped(slope / unit) / unit)
+
     return Bending(
         size,
         holding,
@@ -204,7 +206,7 @@ def _sparse_bending(
         doubts,
         is_saddle,
         bool(doubts),
-        lambda slope: np.zeros(count),
+        settle,
     )
 
 
@@ -223,10 +225,11 @@ def _definite_factors(matrix: Sparse, normals: Sparse, shift: float) -> Callable
     if not np.array_equal(factors.perm_r, factors.perm_c) or (factors.U.diagonal() < 0).sum() != held:
         return None
 
-    def solve(target: Vector) -> Vector:
+    def solve(slope: Vector) -> Vector:
+        target = np.append(slope, np.zeros(held))
         solution: Vector = factors.solve(target)
         for _ in range(2):
             solution = solution + factors.solve(target - system @ solution)
-        return solution
+        return solution[:count]
 
     return solve

@@ -27,10 +27,9 @@ def check_kinked(problem: Problem, point: Point, is_stationary: bool = False) ->
         return Finding(False, "the model is too large to check at a kink")
     random = np.random.default_rng(0)
     scale = np.maximum(np.abs(point.x), usual_sizes(problem))
-    rises = [
-        problem.value(point.x + 1e-2 * scale * _direction(random, problem)) - point.value for _ in range(5)
-    ]
-    rise = 100 * float(np.median(np.abs(np.nan_to_num(rises, posinf=0.0))))
+    # The scale may be far too wide, and a steep wall there must not excuse a gain here.
+    rise = min(_rise(problem, point, scale, distance, random) for distance in (1e-2, 1e-6))
+    prices: tuple[Vector | None, Vector | None] = None, None
     margin = GAP * min(abs(point.value), rise) + _OF_RISE * rise + 8 * float(np.spacing(abs(point.value)))
 
     values = problem.rows(point.x)
@@ -39,7 +38,7 @@ def check_kinked(problem: Problem, point: Point, is_stationary: bool = False) ->
     walker = Walker(problem, point, scale, allowed, lambda _: margin)
     if not is_stationary:
         for radius in _RADII:
-            gap, descent = _imbalance(problem, point, scale, radius, margin, random)
+            gap, descent, prices = _imbalance(problem, point, scale, radius, margin, random)
             if gap <= margin:
                 break
             if better := walker.walk(descent, radius * 10.0 ** np.arange(8)):
@@ -53,17 +52,30 @@ def check_kinked(problem: Problem, point: Point, is_stationary: bool = False) ->
     for direction in (*axes, *(_direction(random, problem) for _ in range(min(10 * problem.size, 60)))):
         if better := walker.walk(direction, _DISTANCES):
             return Finding(False, "sampling found a better point nearby", better=better)
-    return Finding(True, "the slopes balance, and sampling around it finds nothing better", margin)
+    return Finding(True, "the slopes balance, and sampling around it finds nothing better", margin, *prices)
 
 
 def _direction(random: np.random.Generator, problem: Problem) -> Vector:
     return random.uniform(-1, 1, problem.size)
 
 
+def _rise(
+    problem: Problem, point: Point, scale: Vector, distance: float, random: np.random.Generator
+) -> float:
+    """The objective's typical change over one scale, at the rate that it has over this distance."""
+    values = np.array(
+        [problem.value(point.x + distance * scale * _direction(random, problem)) for _ in range(5)]
+    )
+    changes = np.abs(values[np.isfinite(values) & (values != point.value)] - point.value)
+    return float(np.median(changes)) / distance if len(changes) else 0.0
+
+
 def _imbalance(
     problem: Problem, point: Point, scale: Vector, radius: float, margin: float, random: np.random.Generator
-) -> tuple[float, Vector]:
-    """The gain that tangent planes from within the radius leave open, and the direction that it lies in."""
+) -> tuple[float, Vector, tuple[Vector, Vector]]:
+    """The gain that tangent planes from within the radius leave open, its direction, and the multipliers."""
+    rows = len(problem.constraints)
+    index, factor, prices = np.empty(0, dtype=np.intp), np.empty(0), np.zeros(rows + problem.size)
     slopes: list[Vector] = []
     normals: list[Vector] = []
     gap, descent = np.inf, np.zeros(problem.size)
@@ -81,12 +93,15 @@ def _imbalance(
             values = problem.rows(x) + jacobian @ (point.x - x)
             limits = limits_near(problem, point.x, values, jacobian, scale, 1e-3)
             normals += list(np.column_stack([-limits.normals, np.abs(limits.slack)]))
+            index, factor = np.append(index, limits.index), np.append(factor, limits.factor)
         size = np.abs(slopes).max() or 1.0
         columns = np.array([*(slope / size for slope in slopes), *normals]).T
         is_slope = np.arange(columns.shape[1]) < len(slopes)
         weights = least_nonnegative(np.vstack([columns, is_slope]), np.append(np.zeros(len(columns)), 1.0))
-        left = columns @ weights * size / weights[is_slope].sum()
+        weights *= size / weights[is_slope].sum()
+        left = columns @ weights
+        prices = np.bincount(index, weights[~is_slope] * factor, len(prices)).astype(float)
         gap, descent = float(np.linalg.norm(left[:-1]) + left[-1]), -left[:-1]
         if gap <= margin or np.linalg.norm(descent) <= 1e-3 * margin:
             break
-    return gap, descent
+    return gap, descent, (prices[:rows], prices[rows:])

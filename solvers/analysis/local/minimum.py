@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.analysis.feasibility import usual_sizes
+from solvers.analysis.local.convex import check_slopes
 from solvers.analysis.local.finding import GAP, OF_RISE, Finding
 from solvers.analysis.local.kinked import check_kinked
 from solvers.analysis.local.site import is_small
@@ -21,6 +22,8 @@ def check_minimum(problem: Problem, point: Point) -> Finding:
     finding = check_smooth(problem, point)
     if finding.clause == NO_DERIVATIVES and is_small(problem):
         finding = check_smooth(_within_domain(problem, point), point)
+    elif finding.clause == NO_DERIVATIVES and problem.is_convex:
+        finding = check_slopes(problem, point) or finding
     if not finding.is_minimum and not finding.is_stationary:
         finding = _at_zero(problem, point) or finding
     if finding.is_minimum:

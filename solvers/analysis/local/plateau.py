@@ -82,7 +82,7 @@ def _saturated(site: Site, is_free: Mask, margin: float) -> str:
     for variables in (*idle[:_MOST_VARIABLES, None], *([idle] if len(idle) > 1 else []), *pairs):
         if is_felt(variables, 2) or is_felt(variables, 10):
             continue
-        if any(is_felt(variables, factor) for factor in (0.1, 1e-3, 1e-6, 0.0)):
+        if any(is_felt(variables, factor) for factor in (0.5, 0.1, 1e-3, 1e-6, 0.0)):
             return ", ".join(problem.names[variable] for variable in variables[:_MOST_VARIABLES].tolist())
     return ""
 

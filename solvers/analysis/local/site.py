@@ -1,6 +1,6 @@
 """A point with its derivatives, and the scales that make the checks indifferent to units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +54,16 @@ class Site:
             hessian,
             problem.rows(point.x),
             jacobian_at(problem, where),
+        )
+
+    def without_fixed_variables(self) -> "Site":
+        """A variable that cannot move need have no derivatives."""
+        moves = self.problem.lower < self.problem.upper
+        return replace(
+            self,
+            gradient=np.where(moves, self.gradient, 0.0),
+            hessian=_keeping(self.hessian, moves, moves),
+            jacobian=_keeping(self.jacobian, np.ones(len(self.values), dtype=bool), moves),
         )
 
     @property
@@ -116,6 +126,14 @@ def jacobian_at(problem: Problem, x: Vector) -> Matrix:
 
 def is_finite(matrix: Matrix) -> bool:
     return bool(np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all())
+
+
+def _keeping(matrix: Matrix, rows: Mask, columns: Mask) -> Matrix:
+    if isinstance(matrix, np.ndarray):
+        return np.where(rows[:, None] & columns, matrix, 0.0)
+    entries = matrix.tocoo(copy=True)
+    entries.data[~(rows[entries.row] & columns[entries.col])] = 0.0
+    return entries.tocsr()
 
 
 def scaled(matrix: Matrix, rows: Vector, columns: Vector) -> Matrix:

@@ -5,6 +5,7 @@ gain that the local model still promises must be negligible, and where the model
 downward, walking that way must find nothing better.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,7 @@ _REACHES = (1e-8, 1e-5, 1e-2)
 _OF_SLOPE = 1e-9
 _SHORT_STEP = 1e-8
 _CONFIRMING_STEPS = 3
+_PROBE, _MOST_PROBES = 1e-2, 12
 
 NO_DERIVATIVES = "the formulas have no derivatives there"
 
@@ -63,6 +65,7 @@ def _site(problem: Problem, point: Point) -> Site | None:
         inward = (point.x <= problem.lower).astype(float) - (point.x >= problem.upper)
         if inward.any():
             site = Site.at(problem, point, point.x + 1e-12 * inward * np.maximum(np.abs(point.x), site.usual))
+        site = site.without_fixed_variables()
     return site if site.is_finite else None
 
 
@@ -73,7 +76,11 @@ def _negligible(site: Site, forces: Balance, bends: Bending, gain: float) -> flo
     if gain <= margin:
         return margin
     pressing = np.abs(forces.multipliers) @ (abs(site.jacobian) @ np.abs(point.x))
-    margin += _OF_SLOPE * float(np.abs(site.gradient) @ np.abs(point.x) + pressing)
+    terms = float(np.abs(site.gradient) @ np.abs(point.x) + pressing)
+    if gain <= margin + _OF_SLOPE * terms:
+        # At the foot of a square root the slope overstates the terms without limit.
+        terms = min(terms, 100 * site.rise)
+    margin += _OF_SLOPE * terms
     if gain > 1e-3 * (site.slope + bends.size) and gain > margin:
         return None
     length = np.abs(bends.step).max(initial=0.0)
@@ -117,11 +124,7 @@ def _on_valley_floor(
 def _beyond_first_order(site: Site, forces: Balance, bends: Bending, margin: float) -> Finding:
     walker = _walker(site, forces, bends, margin)
     is_exact = site.problem.is_convex and site.problem.objective.polynomial is not None
-    doubts = (
-        []
-        if is_exact and site.problem.constraints.nonlinear is None
-        else _with_inward_turns(site, bends.doubts)
-    )
+    doubts = () if is_exact and site.problem.constraints.nonlinear is None else _turns(site, forces, bends)
     if bends.doubts and (better := walker.walk(bends.step, FAR)):
         return Finding(False, "the objective is nearly level there, but still improves", better=better)
     for better in map(walker.walk, doubts):
@@ -142,8 +145,7 @@ def _walker(site: Site, forces: Balance, bends: Bending, margin: float) -> Walke
     held[forces.limits.index[bends.holding]] = True
 
     def settle(x: Vector) -> Vector:
-        slope = problem.gradient(x) - jacobian_at(problem, x).T @ forces.multipliers
-        return x + site.scale * bends.settle(slope * site.scale)
+        return x + site.scale * bends.settle(_unheld_slope(site, forces, x))
 
     # Where the derivatives are nearly infinite they overstate the size of the terms, and so their rounding.
     rise = site.rise if bends.doubts else np.inf
@@ -158,6 +160,23 @@ def _walker(site: Site, forces: Balance, bends: Bending, margin: float) -> Walke
         held,
         settle if len(bends.doubts) and site.hessian.shape[0] > 1 else None,
     )
+
+
+def _unheld_slope(site: Site, forces: Balance, x: Vector) -> Vector:
+    slope: Vector = site.problem.gradient(x) - jacobian_at(site.problem, x).T @ forces.multipliers
+    return slope * site.scale
+
+
+def _turns(site: Site, forces: Balance, bends: Bending) -> Iterator[Vector]:
+    """The directions to walk in. Among many level ones a single fall is drowned, so it is picked out."""
+    doubts = _with_inward_turns(site, bends.doubts)
+    yield from doubts
+    if len(bends.doubts) > 2 and not site.problem.is_convex:
+        for doubt in doubts[-_MOST_PROBES:]:
+            x = site.problem.clip(site.point.x + _PROBE * site.scale * doubt / np.abs(doubt).max())
+            falls = _unheld_slope(site, forces, x) * (x - site.point.x) < 0
+            if not falls.all():
+                yield np.where(falls, doubt, 0.0)
 
 
 def _with_inward_turns(site: Site, doubts: list[Vector]) -> list[Vector]:

@@ -44,9 +44,19 @@ OPTIMA = [
     ("min -exp(-sqrt((x-3)^2 + (y-1)^2))", {"x": 3 + 1e-11, "y": 1}, "local_optimum"),
     ("min abs(sin(x)) + cos(y)", {"x": math.pi, "y": math.pi}, "local_optimum"),
     ("min 100*abs(y - x^2) + abs(1 - x)", {"x": 1, "y": 1}, "local_optimum"),
+    ("min x*y; x = 3; y = 2", {"x": 3, "y": 2}, "optimal"),
+    ("min sqrt(x) + y^2; x = 0", {"x": 0, "y": 0}, "local_optimum"),
 ]
 
 NOT_OPTIMA = [
+    ("max log(1 + exp(x)) - x^2/10000", {"x": 1}),
+    ("max log(1 + exp(x)) - x^2/10000", {"x": 709.7}),
+    ("max exp(x)*exp(-x^2/2000)", {"x": 1}),
+    ("min log(exp(-x)) + x^2/10000", {"x": 1}),
+    ("min x - 1.00000005y; x - y >= 0; 0 <= y <= 1e12", {"x": 0, "y": 0}),
+    ("min 2 + sqrt(x - 1000) + x/1000; x >= 1000", {"x": 1000 + 1e-9}),
+    ("min (1e4*x - 1)^4 + 2min(1e4*x, 3e4*x + 9) - 5", {"x": 2.2e-5}),
+    ("min 1 + log(1 + exp(2000 - 2x))", {"x": 2000}),
     ("min x^2 - y^2 + y^4", {"x": 0, "y": 0}),
     ("min cos(x)", {"x": 0}),
     ("min u*v; u + v = 8; 0 <= u <= 50; 0 <= v <= 8", {"u": 4, "v": 4}),
@@ -105,6 +115,9 @@ UNBOUNDED = [
     ("min (x - y)^2 - x", {"x": 1, "y": 0}),
     ("min (x - y)^2 - x", {"x": 1e21, "y": 1e21}),
     ("max k + m; k - m <= 2; k, m >= 0; integer k, m", {"k": 0, "m": 0}),
+    ("max log(1 + x^2)", {"x": 1}),
+    ("max exp(exp(x))", {"x": 1}),
+    ("max k^3; integer k", {"k": 1}),
 ]
 
 
@@ -210,3 +223,49 @@ def test_one_huge_cost_does_not_hide_a_gap():
     text = "min a + b + 1e10*c; 2a + 2b + 9c >= 3; a, b, c >= 0; integer a, b, c"
     assert verdict_at(text, Ending("", bound=2.0), a=3, b=0, c=0).status == "feasible"
     assert verdict_at(text, Ending("", bound=2.0), a=2, b=0, c=0).status == "optimal"
+
+
+@pytest.mark.parametrize("size", [3, 450])
+@pytest.mark.parametrize(
+    ("term", "is_minimum"),
+    [
+        ("sum(y[i]^4 for i in 1..50) + z^3", False),
+        ("sum(y[i]^4 for i in 1..50) - z^4", False),
+        ("sum(y[i]^4 for i in 1..50) + z^4 + z^5", True),
+        ("(y - z^2)*(y - 2z^2)", False),
+        ("(y - z^2)^2 + z^4 + z^5", True),
+    ],
+)
+def test_one_fall_is_found_among_many_level_directions(size, term, is_minimum):
+    problem = solvers.parse(f"min 1 + sum((x[i] - 1)^2 for i in 1..{size}) + {term}").problem
+    x = np.array([float(name.startswith("x")) for name in problem.names])
+    assert judge(problem, problem.point(x)).status.is_optimum == is_minimum
+
+
+@pytest.mark.parametrize(("miss", "status"), [(0, "optimal"), (1e-2, "feasible")])
+def test_a_convex_model_is_checked_without_a_hessian_that_is_too_dense_to_form(miss, status):
+    problem = solvers.parse(
+        "let n = 6000; min log(sum(exp(x[i]) for i in 1..n)) + sum(x[i]^2 for i in 1..n)"
+    ).problem
+    x = np.full(6000, miss - 1 / 12000)
+    assert np.isnan(problem.hessian(x).data).all()
+    assert judge(problem, problem.point(x)).status == status
+
+
+@pytest.mark.parametrize(
+    ("text", "dual"),
+    [
+        ("min (x-9)^2 + y^2; c: 2 <= x + abs(y-1) <= 3", -12),
+        ("min sqrt(x^2 + y^2) + z^2; c: z + 0.1x >= 3", 6),
+        ("max x + 2y; c: abs(x) + abs(y) <= 3", 2),
+    ],
+)
+def test_a_constraint_has_its_price_at_a_kink(text, dual):
+    result = solvers.solve(solvers.parse(text), options={"effort": "quick"})
+    assert result.constraints["c"].dual == pytest.approx(dual, rel=1e-3)
+
+
+def test_rows_that_overflow_end_in_a_verdict():
+    text = "min 2.6y^4/9 - 2.2sqrt(x + 1.3); y^4/9 + 0.8(z - 2.9)^2 - 0.3exp(x/2) <= -0.8"
+    for x in (700, 1400, 1419):
+        assert not verdict_at(text, x=x, y=0, z=2.9).status.is_optimum

@@ -19,6 +19,7 @@ def test_names_the_conflict_and_nothing_else():
         ("min x; need: x + y >= 20; x <= 4; 2y <= 12; x >= 0", {"need", "x <= 4", "2y <= 12"}),
         ("min x; x >= 5; x <= 3; y >= 0", {"x >= 5", "x <= 3"}),
         ("min x; odd: 2x + 2y = 3; other: x <= 10 + y; integer x, y", {"odd"}),
+        ("min x; third: 3x = 4; low: 2x + y <= 1; y >= 0; integer x", {"third"}),
         ("min x; a: x + y >= 9; b: x - z <= 1; c: y + z <= 2; d: x + y <= 8", {"a", "d"}),
     ],
 )
@@ -54,3 +55,8 @@ def test_every_member_of_a_conflict_is_needed(seed):
     if result.status == "infeasible":
         assert not has_point(result.conflict)
         assert all(has_point(set(result.conflict) - {member}) for member in result.conflict)
+
+
+def test_rows_that_meet_far_away_do_not_conflict():
+    model = solvers.parse("min y; x - y >= 1; x - 1.00000001y <= 0")
+    assert solvers.solve(model, "SLSQP").status != "infeasible"
