@@ -16,6 +16,7 @@ from solvers.core.progress import Ending, Point
 from solvers.core.verdict import Status, Verdict
 
 _MOST_NEIGHBOURS = 500
+_AT_FLOOR = "the bounds alone allow nothing better"
 
 
 def judge(problem: Problem, point: Point, ending: Ending | None = None, *, explain: bool = True) -> Verdict:
@@ -61,6 +62,9 @@ def _judge_continuous(problem: Problem, point: Point, ending: Ending | None) -> 
     if (problem.lower == problem.upper).all():
         prices = np.zeros(len(problem.constraints)), problem.gradient(point.x)
         return Verdict(Status.OPTIMAL, "the bounds fix every variable", *prices)
+    if point.value <= (floor := _floor_of_bounds(problem)):
+        prices = np.zeros(len(problem.constraints)), problem.gradient(point.x)
+        return Verdict(Status.OPTIMAL, _AT_FLOOR, *prices)
     if _is_exact_fit(problem, point):
         prices = np.zeros(len(problem.constraints)), np.zeros(problem.size)
         return Verdict(Status.OPTIMAL, "a sum of squares cannot go below zero", *prices)
@@ -82,7 +86,18 @@ def _judge_continuous(problem: Problem, point: Point, ending: Ending | None) -> 
         status, clause = Status.OPTIMAL, "the model is convex, and the slopes balance there"
     elif squares is not None and point.value - squares.offset <= finding.margin:
         status, clause = Status.OPTIMAL, "a sum of squares cannot go below zero"
+    elif point.value - floor <= finding.margin:
+        status, clause = Status.OPTIMAL, _AT_FLOOR
     return Verdict(status, clause, finding.multipliers, finding.bound_multipliers)
+
+
+def _floor_of_bounds(problem: Problem) -> float:
+    """The least that a linear objective can be whatever the constraints: zero, for the misses of goals."""
+    objective = problem.objective.polynomial
+    if objective is None or objective.hessian is not None:
+        return -np.inf
+    costs = objective.linear
+    return objective.value(np.where(costs > 0, problem.lower, np.where(costs < 0, problem.upper, 0.0)))
 
 
 def _is_exact_fit(problem: Problem, point: Point) -> bool:

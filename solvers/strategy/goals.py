@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from solvers.analysis.checker import judge
 from solvers.core.arrays import Vector
 from solvers.core.follow import Outcome, follow, leader, start_at, translate
+from solvers.core.functions import Function
 from solvers.core.method import Method
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Search, Start
@@ -28,14 +29,19 @@ class Solved:
 def ranked_search(problem: Problem, start: Start, choose: Choose) -> Search:
     """`choose` gives the method for one priority's problem, which has one objective and no goals."""
     levels, name = Levels.of(problem), "GOALP" if problem.goals else "MULTP"
-    region, point = levels.first(), start.point
+    point = start.point
+    settled: list[tuple[Function, float, str]] = []
     verdicts: list[Verdict] = []
     for priority in levels.priorities:
-        objective = levels.objective(priority)
+        objective, region = levels.objective(priority), levels.region(priority)
+        for earlier in settled:
+            region = holding(region, *earlier)
         level = minimizing(region, objective)
         begin = start_at(level, levels.lift(point.x), start)
         shown = _BestSoFar(problem, level, begin.point, name, f"priority {priority}")
-        solved = yield from solve_part(level, begin, choose, shown)
+        solved = _already_met(levels, priority, level, begin.point) or (
+            yield from solve_part(level, begin, choose, shown)
+        )
         ending, found = solved.outcome.ending, solved.outcome.point
         if not solved.has_answer and verdicts and solved.verdict.status is not Status.UNBOUNDED:
             verdicts.append(replace(solved.verdict, status=Status.FEASIBLE))
@@ -47,8 +53,17 @@ def ranked_search(problem: Problem, start: Start, choose: Choose) -> Search:
         value = float(objective.value(levels.lift(point.x)))
         note = f"Priority {priority} is settled: its weighted sum is {value + 0.0:.8g}."
         yield Iterate(point, f"priority {priority} settled", note if len(levels.priorities) > 1 else "", name)
-        region = holding(region, objective, value, f"priority {priority}")
+        settled.append((objective, value, f"priority {priority}"))
     return Ending("every priority was solved in turn", point, parts=tuple(verdicts))
+
+
+def _already_met(levels: Levels, priority: int, level: Problem, point: Point) -> Solved | None:
+    """Goals that the point in hand meets call for no search, which for a nonlinear model may be long."""
+    has_objective = any(each.priority == priority for each in levels.original.objectives)
+    if level.is_linear or has_objective or point.value > 0 or not point.is_feasible:
+        return None
+    verdict = judge(level, point, explain=False)
+    return Solved(Outcome(point, Ending("its goals were met")), verdict) if verdict.status.is_optimum else None
 
 
 def with_options(method: Method, options: object) -> Choose:

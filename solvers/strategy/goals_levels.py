@@ -49,11 +49,17 @@ class Levels:
         missed = np.where(self.direction > 0, rows.lower[self.goal] - values, values - rows.upper[self.goal])
         return np.concatenate([x, np.nan_to_num(np.maximum(missed, 0.0), posinf=0.0)])
 
-    def first(self) -> Problem:
-        """The constraints that every priority shares, with no objective yet."""
+    def region(self, priority: int) -> Problem:
+        """The constraints and the goals, with no objective yet.
+
+        A later goal that is not convex is given no limits, or it would spoil this priority's proof.
+        """
         problem, count = self.original, len(self.goal)
         if not count:
             return replace(problem, objectives=(), goals=None, without_kinks=None)
+        rows = self.goals.rows
+        waits = (self.goals.priority > priority) & ~rows.is_convex
+        rows = replace(rows, lower=np.where(waits, -np.inf, rows.lower), upper=np.where(waits, np.inf, rows.upper))
         deviations = scipy.sparse.csr_array(
             (self.direction, (self.goal, problem.size + np.arange(count))),
             (len(self.goals.rows), problem.size + count),
@@ -68,8 +74,8 @@ class Levels:
             names=[*problem.names, *names],
             objectives=(),
             lower=np.append(problem.lower, np.zeros(count)),
-            upper=np.append(problem.upper, np.full(count, np.inf)),
-            constraints=_joined(_widened(problem.constraints, none), _widened(self.goals.rows, deviations)),
+            upper=np.append(problem.upper, np.where(waits[self.goal], 0.0, np.inf)),
+            constraints=_joined(_widened(problem.constraints, none), _widened(rows, deviations)),
             integer=np.append(problem.integer, np.zeros(count, dtype=bool)),
             start=np.append(problem.start, np.full(count, np.nan)),
             goals=None,
