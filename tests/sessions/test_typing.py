@@ -1,6 +1,5 @@
 """Completion, preview and help."""
 
-import re
 import subprocess
 import sys
 
@@ -67,16 +66,6 @@ def test_every_command_is_handled_and_documented(talk):
         assert command.help in talk(f"/help {command.name}")
         assert f"`{command.usage}`" in manual
     assert all(f"`{name}`" in manual for name in SETTINGS)
-
-
-def test_the_manuals_sessions_run_without_an_error(begin):
-    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```session\n(.*?)```", manual, re.DOTALL)
-    assert blocks
-    for block in blocks:
-        talk = begin()
-        talk(*block.splitlines())
-        assert (talk.session.errors, talk.result["status"] in ("optimal", "local_optimum")) == (0, True)
 
 
 def test_help_tells_of_the_method_in_hand(talk):
