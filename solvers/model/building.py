@@ -92,6 +92,6 @@ def _tables(survey: Survey, source: Source, check: Callable[[], None]) -> dict[s
         if path not in source.tables:
             raise Fault(f"The table {path} has not been read. Put the file beside the model.", item.value.at)
         if path not in parsed:
-            parsed[path] = parse_table(source.tables[path], path)
+            parsed[path] = parse_table(source.tables[path], path, check)
         tables[name] = parsed[path]
     return tables

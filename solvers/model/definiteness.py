@@ -4,12 +4,13 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.sparse.linalg import splu
 
-from solvers.core.arrays import Matrix, Sparse
+from solvers.core.arrays import Dense, Indices, Mask, Matrix, Sparse
 from solvers.core.functions import Curvature
 
 # Rounding can turn a zero eigenvalue negative by about this share of the matrix's norm.
 _ROUNDING = 64 * float(np.finfo(float).eps)
 _ALWAYS_DENSE = 200
+_LARGEST_STACKED = 24
 
 
 def curvature_of(hessian: Matrix) -> Curvature:
@@ -28,6 +29,35 @@ def curvature_of(hessian: Matrix) -> Curvature:
     if not _is_semidefinite(scale @ matrix @ scale * np.sign(diagonal[0])):
         return Curvature.UNKNOWN
     return Curvature.CONVEX if diagonal[0] > 0 else Curvature.CONCAVE
+
+
+def curvatures_of(matrix: Sparse, sizes: Indices) -> tuple[Mask, Mask]:
+    """Which blocks down the diagonal of a symmetric matrix are convex, and which concave."""
+    convex, concave = np.zeros((2, len(sizes)), dtype=bool)
+    starts = sizes.cumsum() - sizes
+    for block in np.flatnonzero(sizes > _LARGEST_STACKED):
+        span = slice(starts[block], starts[block] + sizes[block])
+        curvature = curvature_of(matrix[span, span])
+        convex[block], concave[block] = Curvature.CONVEX in curvature, Curvature.CONCAVE in curvature
+    # One by one, each of a long family of small blocks would take a millisecond.
+    for size in np.unique(sizes[sizes <= _LARGEST_STACKED]):
+        blocks = np.flatnonzero(sizes == size)
+        entries = matrix[(starts[blocks, None] + np.arange(size)).ravel()].tocoo()
+        stacked = np.zeros((len(blocks), size, size))
+        owners, rows = np.divmod(entries.row, size)
+        stacked[owners, rows, entries.col - starts[blocks][owners]] = entries.data
+        convex[blocks], concave[blocks] = _are_semidefinite(stacked), _are_semidefinite(-stacked)
+    return convex, concave
+
+
+def _are_semidefinite(stacked: Dense) -> Mask:
+    diagonal = stacked.diagonal(axis1=1, axis2=2)
+    scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+    scaled = stacked * scale[:, :, None] * scale[:, None, :]
+    holds: Mask = ((diagonal > 0) | ~stacked.any(axis=2)).all(axis=1) & np.isfinite(scaled).all(axis=(1, 2))
+    values = np.linalg.eigvalsh(scaled[holds])
+    holds[holds.copy()] = values[:, 0] >= -_ROUNDING * values[:, -1]
+    return holds
 
 
 def _is_semidefinite(matrix: Sparse) -> bool:

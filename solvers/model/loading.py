@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from solvers.core.errors import ModelError
+from solvers.model.collector import collector_paused
 from solvers.model.files.assembly import assemble
 from solvers.model.files.decoding import Decoded, decode, read_text, regular
 from solvers.model.files.lp import read_lp
@@ -58,6 +59,7 @@ def with_tables(source: Source, folder: str | Path | None) -> Source:
     return replace(source, tables=tables, notes=tuple(notes))
 
 
+@collector_paused()
 def build_model(source: Source, check: Callable[[], None] | None = None) -> Model:
     """Reads no file. `check` is called often, and raises to stop the build."""
     if source.format is Format.SCOOP:

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from solvers.core.arrays import Indices, Mask, Vector
 from solvers.core.functions import Curvature, Degree
-from solvers.model.algebra.forms import Form, ratios
+from solvers.model.algebra.bends import product_bend, quotient_bend
+from solvers.model.algebra.forms import Form
 from solvers.model.algebra.polynomials import polynomial_of
 from solvers.model.algebra.ranges import (
     Behaviour,
@@ -20,6 +21,7 @@ from solvers.model.algebra.ranges import (
     power_behaviour,
     product_range,
 )
+from solvers.model.algebra.roots import Roots
 from solvers.model.algebra.tape import Atom, Tape
 from solvers.model.definiteness import curvature_of
 from solvers.model.indexing import totals
@@ -57,6 +59,7 @@ class Facts:
             np.ones(size, dtype=np.intp),
             np.full(size, -1),
         )
+        self._roots = Roots.shown_by(*self.slots[:4])
         with np.errstate(all="ignore"):
             for number, atom in enumerate(tape.atoms):
                 check()
@@ -99,6 +102,7 @@ class Facts:
     def _learn(self, number: int, atom: Atom) -> None:
         known = [self.of(argument) for argument in atom.arguments]
         learnt: tuple[ArrayLike, ...]
+        roots = self._roots_through(atom, known)
         if atom.groups is not None:
             starts = atom.groups.searchsorted(np.arange(atom.size))
             low, high = np.maximum.reduceat(known[0].low, starts), np.maximum.reduceat(known[0].high, starts)
@@ -106,12 +110,18 @@ class Facts:
             learnt = (low, high, convex, False, Degree.GENERAL, number)
         else:
             low, high, convex, concave = self._range_and_curvature(atom, known)
+            if roots is not None:
+                is_convex, is_concave = roots.curvature(low, high)
+                convex, concave = convex | is_convex, concave | is_concave
             kink = np.maximum(known[0].kink, known[-1].kink)
             if atom.operation in ("abs", "norm"):
                 kink = np.where(low <= 0, number, kink)
             learnt = (*_widened(low, high), convex, concave, _degree(atom, known), kink)
         for field, value in zip(self.slots, learnt, strict=True):
             field[atom.slots] = value
+        shown = Roots.shown_by(*(field[atom.slots] for field in self.slots[:4]))
+        for degrees, degree in zip(self._roots, shown if roots is None else shown.joined(roots), strict=True):
+            degrees[atom.slots] = degree
 
     def _range_and_curvature(self, atom: Atom, known: list[Known]) -> tuple[Vector, Vector, Mask, Mask]:
         if found := self.behaviour_in(atom, known):
@@ -119,51 +129,56 @@ class Facts:
             has_convex_domain = ~outer.has_floor | inner.concave
             keeps = inner.affine | (outer.rises & inner.convex) | (outer.falls & inner.concave)
             turns = inner.affine | (outer.rises & inner.concave) | (outer.falls & inner.convex)
-            convex = (outer.convex & keeps & has_convex_domain) | self._is_convex_as_a_whole(atom, inner)
-            return outer.low, outer.high, convex, outer.concave & turns & has_convex_domain
-        left, right = known
-        unknown = np.zeros(1, dtype=bool)
+            convex, concave = self._curvature_as_a_whole(atom, inner)
+            convex = convex | (outer.convex & keeps & has_convex_domain)
+            return outer.low, outer.high, convex, concave | (outer.concave & turns & has_convex_domain)
+        (left, right), (first, second) = known, atom.arguments
         if atom.operation == "mul":
-            first, second = atom.arguments
-            bend = self._entropy_sign(first, second, left) + self._entropy_sign(second, first, right)
-            return *product_range(left[:2], right[:2]), bend > 0, bend < 0
-        if atom.operation == "div":
-            inverse, top = power_behaviour(right.low, right.high, np.array([-1.0])), atom.arguments[0]
-            is_square = left.convex & self.tape.are_squares(top) & (top.constant >= 0)
-            return (
-                *product_range(left[:2], inverse[:2]),
-                is_square & right.concave & (right.low >= 0),
-                unknown,
-            )
-        return np.where(left.low >= 0, 0.0, -np.inf), np.full(1, np.inf), unknown, unknown
+            ends = product_range(left[:2], right[:2])
+            bend = product_bend(self, first, left, second) + product_bend(self, second, right, first)
+        elif atom.operation == "div":
+            ends = product_range(left[:2], power_behaviour(right.low, right.high, np.array([-1.0]))[:2])
+            bend = quotient_bend(first, second, right)
+        else:
+            ends, bend = (np.where(left.low >= 0, 0.0, -np.inf), np.full(1, np.inf)), np.zeros(1)
+        return *ends, bend > 0, bend < 0
 
-    def _is_convex_as_a_whole(self, atom: Atom, inner: Known) -> Mask | bool:
-        """Concave functions that their argument outweighs: norms, and the log of a sum of exponentials."""
+    def _curvature_as_a_whole(self, atom: Atom, inner: Known) -> tuple[Mask | bool, Mask | bool]:
+        """Of a log or a root, where the curvature of its argument does not tell."""
         argument = atom.arguments[0]
-        if atom.operation == "norm":
-            return inner.convex
-        if atom.operation == "log" and inner.convex.any():
-            is_exponential = np.zeros(len(argument.slots), dtype=bool)
-            for owner, entries in self.tape.by_atom(argument.slots):
-                is_exponential[entries] = owner is not None and owner.operation == "exp"
-            others = argument.rows_with(~is_exponential | (argument.weights <= 0))
-            return inner.convex & ~others & (argument.constant >= 0)
+        if atom.operation == "log":
+            roots, above = self._roots_of(argument, inner), inner.low >= 0
+            return above & (roots.convex == np.inf), above & (roots.concave < np.inf)
         if atom.operation == "sqrt" and len(argument) == 1 and inner.degree[0] == Degree.QUADRATIC:
             square = polynomial_of(self.tape, argument)
             if square and square.hessian is not None and square.constant >= 0 and not square.linear.any():
-                return curvature_of(square.hessian) is Curvature.CONVEX
-        return False
+                return curvature_of(square.hessian) is Curvature.CONVEX, False
+        return False, False
 
-    def _entropy_sign(self, factor: Form, other: Form, known: Known) -> Vector:
-        """For rows of the form `(a*u) * (b*log(u) + c)` with `u` affine, the sign of `a*b`; else zero."""
-        none = np.zeros(1)
-        if len(other.slots) != len(other) or other.slots.min() < 0 or not other.varying().all():
-            return none
-        (atom, _), *more = self.tape.by_atom(other.slots)
-        if more or atom is None or atom.operation != "log":
-            return none
-        ratio = ratios(factor, atom.arguments[0].take(other.slots - atom.first))
-        return np.where(known.affine & np.isfinite(ratio), np.sign(ratio * other.weights), 0.0)
+    def _roots_of(self, form: Form, known: Known) -> Roots:
+        is_negative = (form.weights < 0) | (self.slots.low[form.slots] < 0)
+        entries = Roots._make(field[form.slots] for field in self._roots)
+        return entries.summed(form, is_negative).joined(Roots.shown_by(*known[:4]))
+
+    def _roots_through(self, atom: Atom, known: list[Known]) -> Roots | None:
+        """What a product, a quotient, a power or an exponential takes over from its arguments."""
+        operation, base = atom.operation, known[0]
+        if operation == "exp":
+            return Roots.only_convex(np.where(base.convex, np.inf, 0.0))
+        if operation in ("mul", "div"):
+            left, right = map(self._roots_of, atom.arguments, known)
+            return left.times(right if operation == "mul" else right.power(np.array([-1.0])))
+        exponent = np.array([0.5]) if operation in ("sqrt", "norm") else atom.exponents
+        if exponent is None:
+            return None
+        roots = self._roots_of(atom.arguments[0], base)
+        # A norm's slope at its kink is taken as zero, which is no tangent from above.
+        if operation == "norm":
+            return Roots.only_convex(roots.convex / 2)
+        if (has_floor := (exponent % 1 != 0) & (base.low < 0)).any():
+            above = Roots.shown_by(np.zeros(1), np.ones(1), base.affine, base.concave)
+            roots = Roots._make(np.where(has_floor, *pair) for pair in zip(above, roots, strict=True))
+        return roots.power(exponent)
 
 
 def _degree(atom: Atom, known: list[Known]) -> ArrayLike:

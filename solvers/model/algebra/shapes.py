@@ -4,28 +4,25 @@ from functools import cache
 
 import numpy as np
 
+from solvers.core.arrays import Indices, Mask
 from solvers.core.functions import Curvature, Degree, Shape
 from solvers.model.algebra.facts import Facts
 from solvers.model.algebra.forms import Form
-from solvers.model.algebra.polynomials import polynomial_of
-from solvers.model.definiteness import curvature_of
-
-# Each test of a Hessian takes about a millisecond, so a long family of them goes unproved.
-_MOST_HESSIANS = 300
+from solvers.model.algebra.polynomials import hessians_of
+from solvers.model.definiteness import curvatures_of
 
 
 def shapes_of(facts: Facts, form: Form) -> list[Shape]:
     known, tape = facts.of(form), facts.tape
-    curvature = known.convex * Curvature.CONVEX.value + known.concave * Curvature.CONCAVE.value
+    curvature = _values(known.convex, known.concave)
     degrees = facts.slots.degree[form.slots]
     is_quadratic = degrees == Degree.QUADRATIC
     rest = facts.of(form.only(~is_quadratic))
     is_open = (curvature == 0) & form.rows_with(is_quadratic) & (rest.convex | rest.concave)
-    if is_open.sum() <= _MOST_HESSIANS:
-        quadratic = form.only(is_quadratic)
-        for row in np.flatnonzero(is_open):
-            allowed = rest.convex[row] * Curvature.CONVEX.value + rest.concave[row] * Curvature.CONCAVE.value
-            curvature[row] = allowed & _tested(facts, quadratic.take(np.array([row]))).value
+    rows = np.flatnonzero(is_open)
+    if len(rows) and (hessians := hessians_of(tape, form.only(is_quadratic).take(rows))):
+        convex, concave = curvatures_of(*hessians)
+        curvature[rows] = _values(convex & rest.convex[rows], concave & rest.concave[rows])
 
     shows = (degrees == known.degree[form.rows]) & (form.slots >= 0)
     witness = np.full(len(form), len(tape.atoms))
@@ -42,8 +39,6 @@ def shapes_of(facts: Facts, form: Form) -> list[Shape]:
     return list(map(shape, known.degree.tolist(), curvature.tolist(), witness.tolist(), known.kink.tolist()))
 
 
-def _tested(facts: Facts, quadratic: Form) -> Curvature:
-    polynomial = polynomial_of(facts.tape, quadratic)
-    if polynomial is None:
-        return Curvature.UNKNOWN
-    return Curvature.AFFINE if polynomial.hessian is None else curvature_of(polynomial.hessian)
+def _values(convex: Mask, concave: Mask) -> Indices:
+    """Those of `Curvature`."""
+    return convex * Curvature.CONVEX.value + concave * Curvature.CONCAVE.value

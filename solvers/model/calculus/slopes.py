@@ -8,6 +8,7 @@ from functools import cache, reduce
 from typing import Any
 
 from solvers.model.calculus.graph import Graph, Node
+from solvers.model.collector import collector_paused
 
 _SYMPY_NAMES = {"abs": "Abs"}
 
@@ -40,6 +41,7 @@ def slope(graph: Graph, node: Node, position: int) -> Node:
 
 
 @cache
+@collector_paused()
 def _rule(operation: str, position: int) -> tuple[tuple[Any, ...], Any, Any]:
     import sympy  # Slow to import, and linear models never need it.
 

@@ -33,7 +33,7 @@ class Family:
 
     def find(self, name: Name, keys: list[Indices], labels: LabelBook) -> Indices:
         try:
-            return np.array([self.places[key] for key in packed(keys)], dtype=np.intp)
+            return np.fromiter(map(self.places.__getitem__, packed(keys)), np.intp)
         except KeyError as error:
             ends = [
                 labels.indexed(name.name, end(map(unpacked, self.places)))

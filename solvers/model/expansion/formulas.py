@@ -36,8 +36,6 @@ from solvers.model.syntax.tidy import brief, spell
 from solvers.model.syntax.tree import Name, Node, free_names
 from solvers.model.syntax.words import REDUCTIONS
 
-_SHORTEST_COLLECTED = 8
-
 
 class Expander:
     def __init__(self, survey: Survey, tables: Mapping[str, Table], check: Callable[[], None]) -> None:
@@ -51,7 +49,7 @@ class Expander:
 
     def value(self, node: Node, frame: Frame) -> Value:
         value = _RULES[type(node)](self, node, frame)
-        if isinstance(value, Form):
+        if isinstance(value, Form) and not isinstance(node, tree.Number):
             self.spend(terms_in(value, node), node)
             if not (np.isfinite(value.constant).all() and np.isfinite(value.weights).all()):
                 raise _no_value(node, value)
@@ -92,13 +90,17 @@ class Expander:
         return joined(values, node, self.labels)
 
     def _number(self, node: tree.Number, _: Frame) -> Value:
-        return Form.of(float(node.text))
+        number = Form.of(float(node.text))
+        if math.isinf(number.constant[0]):
+            raise _no_value(node, number)
+        return number
 
     def _numbers(self, node: tree.Numbers, _: Frame) -> Value:
         numbers = Form.of(np.array(node.texts, dtype=float))
         if not np.isfinite(numbers.constant).all():
             raise _no_value(node, numbers)
-        return Lists.of(numbers)
+        counts = np.array(node.counts, dtype=np.intp)
+        return Lists.of(Lists(counts.cumsum() - counts, counts, numbers) if node.counts else numbers)
 
     def _text(self, node: tree.Text, _: Frame) -> Value:
         return Labels(self.labels.keys([node.text]))
@@ -169,7 +171,7 @@ class Expander:
     def _sum(self, node: tree.Sum, frame: Frame) -> Value:
         forms: list[Form] = []
         terms = list(zip(node.signs, node.parts, strict=True))
-        if len(terms) >= _SHORTEST_COLLECTED:
+        if monomials.is_worth_collecting(self.survey, node):
             forms, terms = monomials.collect(self, node)
         for sign, term in terms:
             form = self.form(term, frame)

@@ -15,6 +15,22 @@ from solvers.model.syntax.tree import Name, Node
 
 if TYPE_CHECKING:
     from solvers.model.expansion.formulas import Expander
+    from solvers.model.expansion.survey import Survey
+
+_SHORTEST_MIXED = 8
+
+
+def is_worth_collecting(survey: Survey, node: tree.Sum) -> bool:
+    """A long sum always is, and a short one if every term is like `x` or `3x`."""
+    names = (term.parts[1] if _is_scaled(term) else term for term in node.parts)
+    return len(node.parts) >= _SHORTEST_MIXED or all(
+        isinstance(name, Name) and survey.is_variable(name) for name in names
+    )
+
+
+def _is_scaled(term: Node) -> bool:
+    is_pair = isinstance(term, tree.Product) and term.operators in (["*"], [""])
+    return is_pair and isinstance(term.parts[0], tree.Number)
 
 
 def collect(expander: Expander, node: tree.Sum) -> tuple[list[Form], list[tuple[int, Node]]]:
@@ -57,6 +73,8 @@ def _monomial(expander: Expander, term: Node) -> tuple[float, list[int]]:
 
 
 def _slot(expander: Expander, node: Node) -> int | None:
+    if isinstance(node, Name):
+        return expander.variables.slot(node) if expander.survey.is_variable(node) else None
     name, *indices = node.parts if isinstance(node, tree.Index) else [node]
     key = tuple(number for number in map(_whole_number, indices) if number is not None)
     if not isinstance(name, Name) or len(key) < len(indices) or not expander.survey.is_variable(name):

@@ -29,12 +29,11 @@ class Variables:
         self._grids: dict[str, tuple[tuple[list[int], list[int]], Indices]] = {}
 
     def slot(self, name: Name, indices: Sequence[int] = ()) -> int:
-        family = self._family(name, len(indices))
         key = np.array(indices, dtype=np.intp).tobytes() if indices else PLAIN
-        if key not in family:
+        if key not in self.families.get(name.name, ()):
             self.count += 1
-            family[key] = -self.count
-        return family[key]
+            self._family(name, len(indices))[key] = -self.count
+        return self.families[name.name][key]
 
     def slots(self, name: Name, keys: Sequence[Indices]) -> Indices:
         """Indices that fill most of a box, as they usually do, meet the slow dictionary only once."""

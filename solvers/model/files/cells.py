@@ -77,13 +77,6 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell.strip()))
 
 
-def marks_in(cells: Sequence[str]) -> set[str]:
-    """The decimal marks that the cells prove."""
-    if plain := plain_column(cells):
-        return {plain.mark} if plain.is_proved else set()
-    return {read_cell(cell).mark for cell in set(cells) if "." in cell or "," in cell} - {""}
-
-
 def plain_column(cells: Sequence[str]) -> PlainColumn | None:
     """A whole column at once, if it has nothing but bare numbers."""
     joined = "\n".join(cells)

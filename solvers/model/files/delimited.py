@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
+from typing import TypeVar
 
 from solvers.core.errors import ModelError
 from solvers.model.files.cells import is_number
@@ -15,12 +16,26 @@ MAX_COLUMNS = 20_000
 MAX_CELLS = 20_000_000
 
 _SEPARATORS = "\t;,| "
+_BATCH = 5000
 _SAMPLE_ROWS = 60
 _SAMPLE_LETTERS = 200_000
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
 
+_Item = TypeVar("_Item")
 
-def split(text: str, name: str) -> tuple[list[list[str]], str]:
+
+def checked(items: Iterable[_Item], check: Callable[[], None]) -> Iterator[_Item]:
+    """The same items, with a chance to stop before each batch."""
+    rest = iter(items)
+
+    def batch() -> list[_Item]:
+        check()
+        return list(islice(rest, _BATCH))
+
+    return chain.from_iterable(iter(batch, []))
+
+
+def split(text: str, name: str, check: Callable[[], None]) -> tuple[list[list[str]], str]:
     """The rows, empty ones too, so that each keeps the number that a spreadsheet shows; and the separator."""
     if (declared := _DECLARED.match(text)) and declared[1] in _SEPARATORS:
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -32,7 +47,7 @@ def split(text: str, name: str) -> tuple[list[list[str]], str]:
         text = "\n".join(line.strip() for line in text.split("\n"))
     rows: list[list[str]] = []
     try:
-        rows.extend(_reader(text, separator, strict=True))
+        rows.extend(_reader(checked(io.StringIO(text), check), separator, strict=True))
     except csv.Error:
         # Text after a closing quote does no harm, so long as no quote swallows the rows below it.
         fault = len(rows) + 1
@@ -54,15 +69,15 @@ def require_room(rows: int, cells: int, name: str, columns: int = 0) -> None:
             raise ModelError(f"The table is larger than the limit of {limit:,} {what}.", file=name)
 
 
-def _reader(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
+def _reader(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
     # A table of one column has no separator; the unit separator stands in, as no text holds it.
-    return csv.reader(io.StringIO(text), delimiter=separator or "\x1f", skipinitialspace=True, strict=strict)
+    return csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True, strict=strict)
 
 
 def _lenient_rows(text: str, separator: str, most: int) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(csv.Error):
-        rows.extend(islice(_reader(text, separator, strict=False), most))
+        rows.extend(islice(_reader(io.StringIO(text), separator, strict=False), most))
     return rows
 
 

@@ -3,13 +3,13 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 from solvers.core.errors import ModelError
 from solvers.model.files.cells import is_missing, is_number, read_cell
-from solvers.model.files.delimited import require_room
+from solvers.model.files.delimited import checked, require_room
 
 _SAMPLE_ROWS = 100
 _TOTAL = re.compile(
@@ -28,8 +28,8 @@ class Layout:
     notes: list[str]
 
 
-def lay_out(rows: list[list[str]], name: str) -> Layout:
-    numbers = [number for number, row in enumerate(rows, 1) if "".join(row).strip()]
+def lay_out(rows: list[list[str]], name: str, check: Callable[[], None]) -> Layout:
+    numbers = [number for number, row in enumerate(checked(rows, check), 1) if "".join(row).strip()]
     if not numbers:
         raise ModelError("The table is empty.", file=name)
     rows = [rows[number - 1] for number in numbers]
@@ -46,13 +46,14 @@ def lay_out(rows: list[list[str]], name: str) -> Layout:
     elif any(map(is_number, header)) and header[0].strip() and not _are_headings(header):
         notes.append(f"{name}: row {numbers[top]} was taken for the header, though it holds numbers.")
     rows, numbers = rows[top + 1 :], numbers[top + 1 :]
-    notes += [f"{name}: {what}, and was left out." for what in _trim(header, rows, numbers)]
+    notes += [f"{name}: {what}, and was left out." for what in _trim(header, rows, numbers, check)]
     if not rows:
         raise ModelError("The table has a header, but no rows below it.", file=name)
     notes += _uneven_rows(len(header), rows, numbers, name)
     headers: list[str] = []
     columns = []
     for place, title in enumerate(header):
+        check()
         cells = _column(rows, place)
         # The corner of a grid is often blank.
         if title.strip() or (not headers and "".join(cells).strip()):
@@ -116,7 +117,9 @@ def _are_headings(row: list[str]) -> bool:
     return all(int(later) == int(earlier) + 1 for earlier, later in pairwise(periods))
 
 
-def _trim(header: list[str], rows: list[list[str]], numbers: list[int]) -> Iterator[str]:
+def _trim(
+    header: list[str], rows: list[list[str]], numbers: list[int], check: Callable[[], None]
+) -> Iterator[str]:
     """Deletes the rows that are no data, and says what each was."""
     end = len(rows)
     while len(_filled(header)) > 1 and end > 1 and _is_remark(rows[end - 1]):
@@ -125,7 +128,7 @@ def _trim(header: list[str], rows: list[list[str]], numbers: list[int]) -> Itera
     if apart := next((at for at in range(end, len(rows)) if numbers[at] - numbers[at - 1] > 1), 0):
         yield f"the text from row {numbers[apart]} on is a footnote"
         del rows[apart:], numbers[apart:]
-    if len(rows) > 2 and _is_total(rows):
+    if len(rows) > 2 and _is_total(rows, check):
         yield f"row {numbers[-1]} holds the totals"
         del rows[-1], numbers[-1]
     if len(rows) > 1 and _is_units(rows[0]) and any(map(is_number, rows[1])):
@@ -144,17 +147,18 @@ def _is_units(row: list[str]) -> bool:
     return not row[0].strip() or all(map(_BRACKETED.fullmatch, cells))
 
 
-def _is_total(rows: list[list[str]]) -> bool:
+def _is_total(rows: list[list[str]], check: Callable[[], None]) -> bool:
     """Whether the last row is named as a total and some column adds up to it, or has no name and all do."""
     last = rows[-1]
     is_named = any(_TOTAL.fullmatch(cell.strip()) for cell in last)
     if not is_named and (last[0].strip() or is_number(rows[-2][0]) or not rows[-2][0].strip()):
         return False
-    sums = [_adds_up(_column(rows, place)) for place, cell in enumerate(last) if is_number(cell)]
-    return any(sums) if is_named else bool(sums) and all(sums)
+    places = [place for place, cell in enumerate(last) if is_number(cell)]
+    sums = (_adds_up(checked(_column(rows, place), check)) for place in places)
+    return any(sums) if is_named else bool(places) and all(sums)
 
 
-def _adds_up(cells: list[str]) -> bool:
+def _adds_up(cells: Iterator[str]) -> bool:
     readings = [reading for reading in map(read_cell, cells) if reading.is_number]
     for *parts, total in ([each.point for each in readings], [each.comma for each in readings]):
         # Each figure may have been rounded for display.

@@ -4,14 +4,15 @@ import difflib
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from solvers.core.arrays import Indices, Vector
 from solvers.core.errors import ModelError
-from solvers.model.files.cells import Reading, is_missing, is_number, marks_in, plain_column, read_cell
-from solvers.model.files.delimited import split
+from solvers.model.files.cells import PlainColumn, Reading, is_missing, is_number, plain_column, read_cell
+from solvers.model.files.delimited import checked, split
 from solvers.model.files.layout import Layout, lay_out
 from solvers.model.files.program import some_of
 
@@ -20,20 +21,22 @@ _UNIT = re.compile(r"[(\[][^(\[]*[)\]]$")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
-def parse_table(text: str, name: str) -> "Table":
-    rows, separator = split(text, name)
-    return Table(name, lay_out(rows, name), separator)
+def parse_table(text: str, name: str, check: Callable[[], None] = lambda: None) -> "Table":
+    """`check` is called often, also when cells are read later, and may raise to stop."""
+    rows, separator = split(text, name, check)
+    return Table(name, lay_out(rows, name, check), separator, check)
 
 
 class Table:
-    def __init__(self, name: str, layout: Layout, separator: str) -> None:
-        self.name = name
+    def __init__(self, name: str, layout: Layout, separator: str, check: Callable[[], None]) -> None:
+        self.name, self._check = name, check
         self.columns = tuple(map(_tidy, layout.headers))
         """The headers, with that of the labels."""
         self.notes = layout.notes
         """Readings that had to be chosen. Using a column can add to them."""
         self._cells, self._row_numbers, self._separator = layout.columns, layout.row_numbers, separator
         self._values: dict[int, Vector] = {}
+        self._plain_columns: dict[int, PlainColumn | None] = {}
 
     def __len__(self) -> int:
         return len(self._row_numbers)
@@ -41,8 +44,8 @@ class Table:
     @cached_property
     def has_labels(self) -> bool:
         """Whether the first column is text."""
-        cells = self._cells[0]
-        return not plain_column(cells) and not all(is_number(cell) or is_missing(cell) for cell in cells)
+        cells = checked(self._cells[0], self._check)
+        return not self._plain(0) and not all(is_number(cell) or is_missing(cell) for cell in cells)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -78,7 +81,7 @@ class Table:
         return found[0]
 
     def texts(self, column: int) -> list[str]:
-        return [cell if cell.isalnum() else _tidy(cell) for cell in self._cells[column]]
+        return [cell if cell.isalnum() else _tidy(cell) for cell in checked(self._cells[column], self._check)]
 
     def numbers(self, column: int, rows: Indices) -> Vector:
         """Cells that are not asked for may hold anything."""
@@ -104,19 +107,25 @@ class Table:
                 found.setdefault(spelling, []).append(place)
         return places
 
+    def _plain(self, column: int) -> PlainColumn | None:
+        if column not in self._plain_columns:
+            self._check()
+            self._plain_columns[column] = plain_column(self._cells[column])
+        return self._plain_columns[column]
+
     def _read_column(self, column: int) -> Vector:
         """NaN for each cell that is not a number, or could be either of two."""
         cells = self._cells[column]
-        plain = plain_column(cells)
+        plain = self._plain(column)
         if plain and (
             plain.is_proved or not plain.mark or plain.mark == "." == self._decimal_mark(set(), ".")
         ):
             return plain.values
-        readings = {cell: read_cell(cell) for cell in dict.fromkeys(cells)}
-        proved = {reading.mark for reading in readings.values()} - {""}
+        readings = {cell: read_cell(cell) for cell in checked(dict.fromkeys(cells), self._check)}
+        proved = {reading.mark for reading in checked(readings.values(), self._check)} - {""}
         doubtful = next((cell for cell, reading in readings.items() if reading.is_ambiguous), "")
         mark = self._decimal_mark(proved, doubtful) if doubtful else ""
-        value_of = {cell: _value(reading, mark) for cell, reading in readings.items()}
+        value_of = {cell: _value(reading, mark) for cell, reading in checked(readings.items(), self._check)}
         remarks = {reading.remark: cell for cell, reading in reversed(readings.items()) if reading.is_number}
         if len(proved) > 1:
             cell = next(cell for cell, reading in readings.items() if reading.mark == ",")
@@ -139,8 +148,15 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        columns = self._cells[self.has_labels :]
-        return set().union(*map(marks_in, columns))
+        """The decimal marks that any cell of data proves."""
+        marks = set()
+        for column in range(self.has_labels, len(self.columns)):
+            if plain := self._plain(column):
+                marks.add(plain.mark if plain.is_proved else "")
+            else:
+                cells = checked(set(self._cells[column]), self._check)
+                marks |= {read_cell(cell).mark for cell in cells if "." in cell or "," in cell}
+        return marks - {""}
 
     def _place(self, column: int, row: int) -> str:
         title = f"'{self.columns[column]}'" if self.columns[column] else column + 1

@@ -9,6 +9,7 @@ from solvers.model import limits
 from solvers.model.faults import Fault, did_you_mean
 from solvers.model.syntax import tree
 from solvers.model.syntax.roles import too_deep
+from solvers.model.syntax.terms import Terms
 from solvers.model.syntax.tokens import Token
 from solvers.model.syntax.tree import Item, Name, Node, Rank, Sentence
 from solvers.model.syntax.words import KEYWORDS, REDUCTIONS
@@ -101,8 +102,17 @@ class Grower(Transformer[Token, Sentence]):
         return tree.Range(children[0].at, children[::2])
 
     def formula(self, children: Children) -> Node:
-        signs = [1, *(-1 if token.value == "-" else 1 for token in children[1::2])]
-        return tree.Sum(children[0].at, children[::2], signs)
+        total = tree.Sum(children[0].at, children[:1], [1])
+        for child in children[1:]:
+            if isinstance(child, Terms):
+                signs, terms = child.grown()
+                total.signs += signs
+                total.parts += terms
+            elif isinstance(child, Token):
+                total.signs.append(-1 if child.value == "-" else 1)
+            else:
+                total.parts.append(child)
+        return total
 
     def product(self, children: Children) -> Node:
         operators = ["mod" if token.value == "%" else token.value for token in children[1::2]]
@@ -131,7 +141,10 @@ class Grower(Transformer[Token, Sentence]):
         return tree.Number(children[0].at, [], children[0].value)
 
     def numbers(self, children: Children) -> Node:
-        return tree.Numbers(children[0].at, [], "".join(children[0].value[1:-1].split()).split(","))
+        text = "".join(children[0].value.split()).replace(",]", "]")
+        rows = text.strip("[]").split("],[")
+        counts = [row.count(",") + 1 for row in rows] if text.startswith("[[") else []
+        return tree.Numbers(children[0].at, [], ",".join(rows).split(","), counts)
 
     def text(self, children: Children) -> Node:
         return tree.Text(children[0].at, [], children[0].value)

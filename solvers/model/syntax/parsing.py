@@ -15,6 +15,7 @@ from solvers.model.syntax import lines, tree
 from solvers.model.syntax.growing import Grower
 from solvers.model.syntax.roles import COMMA_ADVICE, too_deep, with_roles
 from solvers.model.syntax.spelling import Spelling
+from solvers.model.syntax.terms import with_runs
 from solvers.model.syntax.tidy import brief
 from solvers.model.syntax.tokens import OPERAND_ENDS, Token, scan
 from solvers.model.syntax.tree import Node, Sentence
@@ -30,7 +31,7 @@ def parse(spelling: Spelling, notes: Notes, check: Callable[[], None] = never_st
     limits.require(len(spelling.typed), limits.CHARACTERS, "characters")
     sentences = []
     for tokens in lines.split(scan(spelling, check)):
-        sentence = _parse_statement(with_roles(tokens, notes), check)
+        sentence = _parse_statement(with_runs(with_roles(tokens, notes)), check)
         sentence.at, sentence.end = tokens[0].at, tokens[-1].end
         called = {name.at for name, after in pairwise(tokens) if name.type == "NAME" and after.type == "OPEN"}
         for formulas, clauses in sentence.scopes():
@@ -61,7 +62,7 @@ def _parse_statement(tokens: list[Token], check: Callable[[], None]) -> Sentence
     position = 0
     try:
         for position, token in enumerate(tokens):
-            if not position % 2048:
+            if not position % 2048 or token.type == "TERMS":
                 check()
             feed(token)
         position += 1

@@ -1,6 +1,7 @@
 """Syntax trees in one clean spelling, which reads back as the same tree."""
 
 import re
+from itertools import accumulate, pairwise
 
 from solvers.model.syntax import tree
 from solvers.model.syntax.spelling import Spelling
@@ -76,8 +77,11 @@ def _enclosed(node: Node) -> str:
     match node:
         case tree.Text():
             return f"'{node.text}'" if '"' in node.text else f'"{node.text}"'
-        case tree.Numbers():
+        case tree.Numbers(counts=[]):
             return f"[{', '.join(node.texts)}]"
+        case tree.Numbers():
+            ends = pairwise(accumulate(node.counts, initial=0))
+            return f"[[{'], ['.join([', '.join(node.texts[start:end]) for start, end in ends])}]]"
         case tree.Listing():
             return f"[{_list(parts)}]"
         case tree.Call():

@@ -29,7 +29,7 @@ NAMES = frozenset(("WORD", "NAME", "QUOTED"))
 OPENING = frozenset(("OPEN", "OPEN_LIST"))
 CLOSING = frozenset(("_CLOSE", "_CLOSE_LIST"))
 OPERAND_STARTS = NAMES | {"NUMBER", "OPEN", "BAR", "ROOT"}
-OPERAND_ENDS = NAMES | CLOSING | {"NUMBER", "NUMBERS", "TEXT", "_CLOSE_BAR"}
+OPERAND_ENDS = NAMES | CLOSING | {"NUMBER", "NUMBERS", "TERMS", "TEXT", "_CLOSE_BAR"}
 OPERATORS = frozenset(("SIGN", "TIMES", "POWER", "COMPARE", "COMMA", "RANGE"))
 
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -62,8 +62,10 @@ _TOKEN = re.compile(
     r"[^\S\r\n]*+(?:" + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()) + ")"
 )
 # Long lists of numbers are read in one piece, as data would otherwise take most of the time.
-_NUMBER_LIST = re.compile(rf"\[(?:\s*+[-+]?{_NUMBER}\s*+,){{8,}}+\s*+[-+]?{_NUMBER}\s*+\]")
-THOUSANDS = re.compile(r"(?<=[0-9]),0[0-9]")
+_LIST = r"\[\s*+{0}(?:\s*+,\s*+{0}){{{1},}}+\s*+,?\s*+\]"
+_SIGNED = rf"[-+]?(?>{_NUMBER})"
+_NUMBER_LIST = re.compile(f"{_LIST.format(_SIGNED, 8)}|{_LIST.format(_LIST.format(_SIGNED, 0), 8)}")
+THOUSANDS = re.compile(r",0(?<=[0-9],0)[0-9]")
 _SAME = {"==": "=", "=<": "<=", "=>": ">=", "<>": "!="}
 _ADVICE = {
     '"': "This text has no closing quote on its line.",

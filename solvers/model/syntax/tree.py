@@ -21,9 +21,11 @@ class Number(Node):
 
 @dataclass(slots=True, eq=False)
 class Numbers(Node):
-    """A long list of plain numbers."""
+    """A long list of plain numbers, or of lists of them."""
 
     texts: list[str]
+    counts: list[int]
+    """How many each inner list holds, if there are any."""
 
 
 @dataclass(slots=True, eq=False)
