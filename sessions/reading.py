@@ -56,6 +56,8 @@ def _located(path: Path) -> Path:
 def parse_recording(data: bytes, name: str) -> Recording:
     text, notes = _text_of(data, name)
     lines = [(number, line) for number, line in enumerate(_LINE_END.split(text), 1) if line.strip()]
+    if len(lines) > 2 and all(line.startswith("```") for _, line in (lines[0], lines[-1])):
+        lines = lines[1:-1]  # Pasted from a page in Markdown.
     _check_header(_parsed(lines[0][1]) if lines else None, name)
     records, unread = [], []
     for number, line in lines[1:]:

@@ -11,6 +11,7 @@ from solvers.model.expansion import lets
 from solvers.model.expansion.drafting import Drafting
 from solvers.model.expansion.formulas import Expander
 from solvers.model.expansion.members import open_quoted_members
+from solvers.model.expansion.misreadings import note_misreadings
 from solvers.model.expansion.slips import note_slips
 from solvers.model.expansion.survey import Survey
 from solvers.model.faults import Fault, Notes
@@ -39,7 +40,7 @@ def table_paths(text: str) -> list[str]:
     if not re.search("data", spelling.plain, re.IGNORECASE):
         return []
     try:
-        statements = lines.split(scan(spelling, never_stop))
+        statements = [tokens for tokens, _ in lines.split(scan(spelling, never_stop), Notes())]
     except Fault:
         return []
     data = (tokens for tokens in statements if (tokens[0].type, tokens[0].value) == ("OPENER", "data"))
@@ -65,7 +66,8 @@ def _build(source: Source, spelling: Spelling, check: Callable[[], None]) -> Mod
             lets.define(expander, group)
     drafting = Drafting(expander, sentences, spelling.plain, notes)
     problem = assemble(drafting.draft(), check)
-    note_slips(sentences, survey, expander.variables, notes)
+    note_slips(expander, drafting.only_bounded(), notes)
+    note_misreadings(sentences, survey, spelling.plain, notes)
     # A let that nothing uses must still be sound, but its variables are no part of the problem.
     for group in groups:
         if group[0] not in survey.needed:

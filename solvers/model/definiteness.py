@@ -54,7 +54,8 @@ def _are_semidefinite(stacked: Dense) -> Mask:
     diagonal = stacked.diagonal(axis1=1, axis2=2)
     scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
     scaled = stacked * scale[:, :, None] * scale[:, None, :]
-    holds: Mask = ((diagonal > 0) | ~stacked.any(axis=2)).all(axis=1) & np.isfinite(scaled).all(axis=(1, 2))
+    is_sound = ((diagonal > 0) | ~stacked.any(axis=2)) & np.isfinite(scaled).all(axis=2)
+    holds: Mask = np.logical_and.reduce(is_sound, axis=1)
     values = np.linalg.eigvalsh(scaled[holds])
     holds[holds.copy()] = values[:, 0] >= -_ROUNDING * values[:, -1]
     return holds

@@ -37,7 +37,7 @@ def statement_for(sentence: Sentence, spelling: Spelling, name: str, is_bound: b
         kind = Kind.BOUND if is_bound else Kind.CONSTRAINT
     if kind in (Kind.LET, Kind.DATA):
         name = sentence.items[0].name.name
-    return Statement(kind, name, spelling.typed_span(sentence.at, sentence.end), tidy(sentence))
+    return Statement(kind, name, spelling.typed_span(*sentence.span), tidy(sentence))
 
 
 def _looks_like_bounds(sentence: Sentence) -> bool:

@@ -26,12 +26,47 @@ def rosenbrock(variables):
     )
 
 
-def fit(rows):
+START = "\nstart a = 1, k = 1, c = 0"
+FIT_TO_MEMBERS = "minimize sum((a*exp(-k*t[i]) + c - y[i])^2 for i in 1..len(t))" + START
+
+
+def measurements(rows):
     t = np.linspace(0, 10, rows)
     y = 2.5 * np.exp(-0.7 * t) + 0.4 + np.random.default_rng(0).normal(0, 0.05, rows)
-    table = "t,y\n" + "".join(f"{a:.6f},{b:.6f}\n" for a, b in zip(t, y, strict=True))
-    text = 'data d = "d.csv"\nminimize sum((a*exp(-k*r.t) + c - r.y)^2 for r in d)\nstart a = 1, k = 1, c = 0'
+    return [[f"{number:.6f}" for number in column] for column in (t, y)]
+
+
+def fit(rows, curve="a*exp(-k*r.t) + c"):
+    table = "t,y\n" + "".join(f"{t},{y}\n" for t, y in zip(*measurements(rows), strict=True))
+    text = f'data d = "d.csv"\nminimize sum(({curve} - r.y)^2 for r in d)' + START
     return Source(text, tables={"d.csv": table})
+
+
+def fit_tanh(rows):
+    return fit(rows, "c + a*(1 - tanh(k*r.t))")
+
+
+def fit_lists(rows):
+    t, y = map(", ".join, measurements(rows))
+    return Source(f"let t = [{t}]\nlet y = [{y}]\n{FIT_TO_MEMBERS}")
+
+
+def fit_families(rows):
+    return Source(
+        f"let t[i] = 10i/{rows} for i in 1..{rows}\n"
+        f"let y[i] = 2.5exp(-0.7t[i]) + 0.4 + 0.05sin(1000i) for i in 1..{rows}\n{FIT_TO_MEMBERS}"
+    )
+
+
+def typed(terms):
+    random, size = np.random.default_rng(0), terms // 5
+
+    def total(columns):
+        return " + ".join(f"{random.integers(1, 99) / 8}*x{column}" for column in columns)
+
+    rows = [f"r{row}: {total(random.integers(0, size, 10))} >= 5" for row in range(terms * 2 // 25)]
+    bounds = [f"0 <= x{column} <= 9" for column in range(size)]
+    return Source("\n".join([f"minimize {total(range(size))}", *rows, *bounds]))
 
 
 def transport(variables):
@@ -54,6 +89,10 @@ def transport(variables):
 CASES = {
     "rosenbrock": (rosenbrock, 10_000, True),
     "fit": (fit, 100_000, True),
+    "fit-lists": (fit_lists, 100_000, True),
+    "fit-families": (fit_families, 100_000, True),
+    "fit-tanh": (fit_tanh, 100_000, True),
+    "typed": (typed, 50_000, False),
     "transport": (transport, 100_000, False),
 }
 

@@ -119,7 +119,7 @@ class Facts:
             learnt = (*_widened(low, high), convex, concave, _degree(atom, known), kink)
         for field, value in zip(self.slots, learnt, strict=True):
             field[atom.slots] = value
-        shown = Roots.shown_by(*(field[atom.slots] for field in self.slots[:4]))
+        shown = Roots.shown_by(*Known._make(field[atom.slots] for field in self.slots)[:4])
         for degrees, degree in zip(self._roots, shown if roots is None else shown.joined(roots), strict=True):
             degrees[atom.slots] = degree
 

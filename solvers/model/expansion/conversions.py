@@ -28,8 +28,11 @@ def as_form(value: Value, node: Node) -> Form:
     if isinstance(value, TableRows):
         example = f'{text}["{value.table.columns[-1]}"]'
         raise Fault(f"{text} is a row of a table. Take one of its cells, as in {example}.", node.at)
-    advice = "Group with round brackets, or take" if text.startswith("[") else "Take"
-    raise Fault(f"{text} is a list, and a number is needed here. {advice} one member: {text}[1].", node.at)
+    if text.startswith("["):
+        advice = f"Group with round brackets, or name the list, as in `let c = {text}`."
+    else:
+        advice = f"Take one member: {text}[1]."
+    raise Fault(f"{text} is a list, and a number is needed here. {advice}", node.at)
 
 
 def as_constant(value: Value, node: Node, role: str) -> Vector:

@@ -1,5 +1,6 @@
 """Expands every statement, and sorts the results into objectives, bounds, rows and goals."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
@@ -17,7 +18,7 @@ from solvers.model.expansion.strictness import Strictness
 from solvers.model.expansion.values import OUTSIDE, Frame
 from solvers.model.expansion.variables import indexed_names
 from solvers.model.faults import Fault, Notes, placed
-from solvers.model.syntax.tree import Sentence
+from solvers.model.syntax.tree import Sentence, free_names
 
 # A row's name and place take as much memory as this many terms.
 _ROW_COST = 6
@@ -71,6 +72,13 @@ class Drafting:
         return Draft(
             tape, names, lower, upper, integer, start, stated, self._aims, all_rows, all_goals, *ranks
         )
+
+    def only_bounded(self) -> set[str]:
+        """After the draft: the names that stand in bounds, and in no other statement."""
+        bounded: Counter[str] = Counter()
+        for sentence in self.with_bounds - self.names.keys() if self._aims else ():
+            bounded.update(name.name for name in free_names(*next(sentence.scopes())))
+        return {name for name, uses in bounded.items() if uses == len(self.expander.survey.uses[name])}
 
     def _stage(self, sentence: Sentence) -> int:
         """Whatever speaks of a whole family waits until its members are known."""

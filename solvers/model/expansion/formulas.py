@@ -43,6 +43,8 @@ class Expander:
         self.labels = LabelBook(list(tables.values()))
         self.variables = Variables(self.labels, self.budget)
         self.tape = Tape()
+        self.empty_loops: list[Node] = []
+        """The sums and products that have no terms at all."""
         self.defined: dict[str, Value | Family] = {
             name: Lists.of(TableRows(table, np.arange(len(table)))) for name, table in tables.items()
         }
@@ -234,6 +236,8 @@ class Expander:
         if frame.size > 1 and not any(name.name in frame.indices for name in free_names([node])):
             frame = OUTSIDE
         inner, groups = loops.enter(self, node.parts[1:], frame)
+        if not inner.size and not frame.indices:
+            self.empty_loops.append(node)
         body = self.form(node.parts[0], inner) if inner.size else stack([])
         return self._reduced(node, node.function, body, groups, frame.size)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.core.arrays import Indices, Mask
 from solvers.model.expansion.values import Cells, TableRows
+from solvers.model.files.grids import note_positions
 from solvers.model.files.tables import Table
 
 LARGEST_INDEX = 10**15
@@ -21,6 +22,7 @@ class LabelBook:
     def __init__(self, tables: Sequence[Table]) -> None:
         self._tables = tables
         self._texts: list[str] = []
+        self._used: set[Table] = set()
         self._of_rows: dict[Table, Indices] = {}
         self._of_columns: dict[tuple[Table, int], Indices] = {}
 
@@ -33,6 +35,13 @@ class LabelBook:
                 keys, [*(table.texts(0) if table.has_labels else ()), *table.columns[table.has_labels :]]
             )
         return keys
+
+    def met(self) -> Sequence[str]:
+        """Every label so far: none, if the model has had no use for any."""
+        return self._texts
+
+    def headers(self) -> set[str]:
+        return {header for table in self._tables for header in table.columns}
 
     def keys(self, texts: Iterable[str]) -> Indices:
         return self._enter(self.known, texts)
@@ -49,16 +58,27 @@ class LabelBook:
     def of_rows(self, rows: TableRows) -> Indices:
         table = rows.table
         if not table.has_labels:
+            self.note_use(table)
             return rows.rows + 1
         if table not in self._of_rows:
             self._of_rows[table] = self.keys(table.labels)
         return self._of_rows[table][rows.rows]
 
+    def note_use(self, table: Table) -> None:
+        """Its rows serve as indices, or are found by one."""
+        if table not in self._used:
+            self._used.add(table)
+            note_positions(table)
+
     def of_cells(self, cells: Cells) -> Indices:
         keys = np.empty(len(cells), dtype=np.intp)
         for column, members in by_column(cells):
             if (cells.table, column) not in self._of_columns:
-                self._of_columns[cells.table, column] = self.keys(cells.table.texts(column))
+                texts = cells.table.texts(column)
+                # A column of whole numbers is often exported as 1.0, 2.0, ...
+                if all(WHOLE.fullmatch(text.removesuffix(".0")) for text in texts if text):
+                    texts = [text.removesuffix(".0") for text in texts]
+                self._of_columns[cells.table, column] = self.keys(texts)
             keys[members] = self._of_columns[cells.table, column][cells.rows[members]]
         return keys
 

@@ -7,6 +7,7 @@ from solvers.model.expansion.conversions import as_keys, as_whole
 from solvers.model.expansion.labels import LabelBook, are_texts
 from solvers.model.expansion.values import Cells, Labels, Lists, TableRows, Value
 from solvers.model.faults import Fault, did_you_mean
+from solvers.model.files.grids import grid_headers
 from solvers.model.syntax.tidy import brief
 from solvers.model.syntax.tree import Node
 
@@ -52,7 +53,7 @@ def columns_of(value: Value, node: Node, labels: LabelBook) -> Lists:
     rows = value.members if isinstance(value, Lists) else value
     if not isinstance(rows, TableRows):
         raise Fault(f'{brief(node)} is no table. Name one with `data t = "file.csv"`.', node.at)
-    return Lists.of(Labels(labels.keys(rows.table.columns[rows.table.has_labels :])))
+    return Lists.of(Labels(labels.keys(grid_headers(rows.table))))
 
 
 def _rows(every: TableRows, index: Value, node: Node, labels: LabelBook) -> TableRows:
@@ -62,6 +63,7 @@ def _rows(every: TableRows, index: Value, node: Node, labels: LabelBook) -> Tabl
         return index
     wanted, inverse = np.unique(as_keys(index, node, labels), return_inverse=True)
     rows = wanted - 1
+    labels.note_use(table)
     # Where some labels are numbers, a number that is no label is a mistake rather than a position.
     if table.has_labels and (are_texts(wanted).any() or not are_texts(labels.keys(table.texts(0))).all()):
         known = dict(zip(labels.of_rows(every).tolist(), range(len(table)), strict=True))
@@ -76,7 +78,7 @@ def _rows(every: TableRows, index: Value, node: Node, labels: LabelBook) -> Tabl
 def _cells(rows: TableRows, keys: Indices, node: Node, labels: LabelBook) -> Cells:
     """By header, or else by position among the columns that hold data."""
     table = rows.table
-    headers = table.columns[table.has_labels :]
+    headers = table.columns[table.first_data_column :]
     by_position = are_texts(labels.keys(headers)).all()
 
     def column(key: int) -> int:
@@ -84,7 +86,7 @@ def _cells(rows: TableRows, keys: Indices, node: Node, labels: LabelBook) -> Cel
             return table.column(labels.text(key))
         if not 1 <= key <= len(headers):
             raise Fault(f"{table.name} has no column {key}. It has {len(headers)} columns of data.", node.at)
-        return key - 1 + table.has_labels
+        return key - 1 + table.first_data_column
 
     wanted, inverse = np.unique(keys, return_inverse=True)
     columns = np.array([column(key) for key in wanted.tolist()], dtype=np.intp)[inverse]

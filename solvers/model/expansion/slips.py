@@ -1,22 +1,31 @@
 """Warns of names that are probably not what was meant."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection
+from unicodedata import normalize
 
-from solvers.model.expansion.survey import Survey
-from solvers.model.expansion.variables import PLAIN, Variables
+import numpy as np
+
+from solvers.model.expansion.formulas import Expander
+from solvers.model.expansion.variables import PLAIN
 from solvers.model.faults import Notes
 from solvers.model.syntax import tree
-from solvers.model.syntax.tree import Sentence
+from solvers.model.syntax.tidy import brief
 from solvers.model.syntax.words import MATH_FUNCTIONS
 
 _LONGEST_PRODUCT = 16
-_EXPONENT = re.compile(r"[eE][0-9]*")
+_MOST_TWINS = 20
+_SHORTEST_WORD, _LONGEST_WORD = 5, 40
+# Greek and Cyrillic letters that cannot be told from Latin ones.
+_LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсух", "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcyx")
+_ALIKE = "If they are one, spell them alike."
 _NUMBERED = re.compile(r"(.*?)_?([0-9]{1,9})")
 
 
-def note_slips(sentences: list[Sentence], survey: Survey, variables: Variables, notes: Notes) -> None:
-    families = variables.families
+def note_slips(expander: Expander, only_bounded: set[str], notes: Notes) -> None:
+    survey, families = expander.survey, expander.variables.families
+    bases = {node.parts[0] for node in survey.nodes if isinstance(node, tree.Power)}
     factors = {"pi", *survey.lets, *(name for name in families if PLAIN in families[name])}
     indexed = families.keys() - factors
     spellings = {_loose(name): name for name in (*survey.lets, *survey.tables)}
@@ -27,7 +36,7 @@ def note_slips(sentences: list[Sentence], survey: Survey, variables: Variables, 
         at = uses[0].at
         if (twin := spellings.setdefault(_loose(name), name)) != name:
             kind = "variables" if twin in families else "names"
-            notes.add(f"{twin} and {name} are separate {kind}. If they are one, spell them alike.", at)
+            notes.add(f"{twin} and {name} are separate {kind}. {_ALIKE}", at)
         if PLAIN not in family:
             continue
         if parts := _as_product(name, factors):
@@ -39,13 +48,22 @@ def note_slips(sentences: list[Sentence], survey: Survey, variables: Variables, 
             notes.add(f"{name} and {numbered[1]}[{numbered[2]}] are separate variables.", at)
         elif name.lower() in ("inf", "infinity"):
             notes.add(f"{name} is a variable. For no limit, leave the bound out.", at)
-    _note_exponents(survey, families, notes)
-    for sentence in sentences:
-        _note_words_after_numbers(sentence, survey, notes)
+        elif name[-1] == "e" and name[:-1] in factors and bases.issuperset(uses):
+            notes.add(f"{name} is a variable of its own. For Euler's number, write {name[:-1]}*exp(...).", at)
+        elif name[-1] in "23" and name[:-1] in factors and name[:-1] + "1" not in factors:
+            notes.add(f"{name} is a variable of its own. For the power, write {name[:-1]}^{name[-1]}.", at)
+        elif len(uses) == 1 and (twin := _lookalike(name, families)):
+            both = " and ".join(sorted((twin, name)))
+            notes.add(f"{both} are separate variables. {_ALIKE}", at)
+        elif name in only_bounded:
+            notes.add(f"{name} is a variable that stands only in bounds, so they limit nothing else.", at)
+    _note_labels(expander, notes)
+    for node in expander.empty_loops:
+        notes.add(f"{brief(node)} has no terms: its loops and conditions leave no step.", node.at)
 
 
 def _loose(name: str) -> str:
-    return name.casefold().replace("_", "")
+    return name.translate(_LATIN).casefold().replace("_", "")
 
 
 def _as_product(name: str, factors: set[str]) -> list[str]:
@@ -66,23 +84,35 @@ def _as_call(name: str, factors: set[str]) -> str:
     return ""
 
 
-def _note_exponents(survey: Survey, variables: Collection[str], notes: Notes) -> None:
-    """2e+3 might have been a sum in a model with a variable e, and 2e3 a product in one with e3."""
-    for node in survey.nodes:
-        if isinstance(node, tree.Number) and (name := _EXPONENT.search(node.text)) and name[0] in variables:
-            advice = f"For the variable {name[0]}, put * before it."
-            notes.add(f"{node.text} is read as the number {float(node.text):g}. {advice}", node.at)
+def _lookalike(name: str, others: Collection[str]) -> str:
+    """Another word that differs by two swapped letters, or by one letter more."""
+    if not (name.isalpha() and name.islower() and _SHORTEST_WORD <= len(name) <= _LONGEST_WORD):
+        return ""
+    places = range(1, len(name))
+    swapped = (name[:at] + name[at + 1 : at + 2] + name[at] + name[at + 2 :] for at in places)
+    shorter = (name[:at] + name[at + 1 :] for at in places)
+    return next((word for word in (*swapped, *shorter, name + "s") if word in others and word != name), "")
 
 
-def _note_words_after_numbers(sentence: Sentence, survey: Survey, notes: Notes) -> None:
-    """A unit, as in `x <= 40 hours`, or a second constraint, as in `x <= 4 y <= 6`."""
-    for side in sentence.sides[1:]:
-        match side[0]:
-            case tree.Product(parts=[tree.Number() as number, tree.Name() as name], operators=[""]):
-                if name.at == number.at + len(number.text) or not survey.is_variable(name):
-                    continue
-                reading = f"{number.text} {name.name} is read as {number.text}*{name.name}."
-                if side is not sentence.sides[-1]:
-                    notes.add(f"{reading} If another constraint begins there, put ; before it.", name.at)
-                elif len(survey.uses[name.name]) == 1:
-                    notes.add(f"{reading} If {name.name} is a unit, leave it out.", name.at)
+def _note_labels(expander: Expander, notes: Notes) -> None:
+    """Labels that differ only in case or width, and so miss each other in a condition or an index."""
+    survey, labels = expander.survey, expander.labels
+    spellings = defaultdict(list)
+    for label in labels.met():
+        spellings[normalize("NFKC", label).casefold().strip()].append(label)
+    twins = [group for group in spellings.values() if len(group) > 1][:_MOST_TWINS]
+    if not twins:
+        return
+    # A header is found whatever its case, so it can only be missed as a variable's index.
+    typed = {node.text: node.at for node in survey.nodes if isinstance(node, tree.Text)}
+    headers = labels.headers()
+    places = [
+        (typed[text], group) for group in twins if headers.isdisjoint(group) for text in typed.keys() & group
+    ]
+    for name, family in expander.variables.families.items():
+        for column in () if PLAIN in family else expander.variables.members(name)[0].T:
+            used = set(labels.texts(np.unique(column)))
+            places += [(survey.uses[name][0].at, [text for text in group if text in used]) for group in twins]
+    for at, group in sorted(places):
+        if len(group) > 1:
+            notes.add(f'"{group[0]}" and "{group[1]}" are separate labels. {_ALIKE}', at)

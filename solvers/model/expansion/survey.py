@@ -137,7 +137,7 @@ class Survey:
                 continue
             if self.is_variable(called) and all(use.is_called for use in uses):
                 raise unknown_function(name, called.at)
-            notes.add(f"{name}(...) is read as {name}*(...).", called.at)
+            notes.add(f"{name}(...) is read as {name}*(...). An index needs square brackets.", called.at)
 
 
 def _value(item: Item) -> list[Node]:

@@ -97,6 +97,8 @@ def plain_column(cells: Sequence[str]) -> PlainColumn | None:
 def _undressed(text: str) -> tuple[str, float, str]:
     """The bare number, what to divide it by, and a remark on that."""
     factor, remark = 1.0, ""
+    if text.endswith(")"):
+        text = _CURRENCY.sub(lambda found: found[1] or "", text)  # Accountants write $ (2.00).
     if text.startswith("(") and text.endswith(")"):
         text, factor, remark = "+" + text[1:-1].strip(), -1.0, "a number in brackets is negative"
     elif text.startswith(("▲", "△")):

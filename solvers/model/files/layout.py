@@ -12,10 +12,13 @@ from solvers.model.files.cells import is_missing, is_number, read_cell
 from solvers.model.files.delimited import checked, require_room
 
 _SAMPLE_ROWS = 100
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|合計|総計|小計|計)\s*:?",
     re.IGNORECASE,
 )
+_TOTAL_OF = re.compile(r"total .*|.* total|.*合計", re.IGNORECASE)
+_AVERAGE = re.compile(r"(average|avg\.?|mean|平均)\s*:?", re.IGNORECASE)
+_RULE = re.compile(r"[-=:+\s]*[-=]{3}[-=:+\s]*")
 _BRACKETED = re.compile(r"[(\[（].*[)\]）]")
 
 
@@ -35,7 +38,8 @@ def lay_out(rows: list[list[str]], name: str, check: Callable[[], None]) -> Layo
     rows = [rows[number - 1] for number in numbers]
     width = max(map(len, rows))
     require_room(len(rows), len(rows) * width, name, width)
-    top = _header_position(rows[:_SAMPLE_ROWS], numbers)
+    first = _drop_markup(rows, numbers)
+    top = first + _header_position(rows[first : first + _SAMPLE_ROWS], numbers[first:])
     header, notes = rows[top], []
     if all(is_number(cell) for cell in header if cell.strip()) and header[0].strip():
         raise ModelError(
@@ -61,12 +65,31 @@ def lay_out(rows: list[list[str]], name: str, check: Callable[[], None]) -> Layo
             columns.append(cells)
         elif "".join(cells).strip():
             notes.append(f"{name}: column {place + 1} has no header, and was left out.")
-    if kept := next(filter(_TOTAL.fullmatch, columns[0]), ""):
+    if kept := next(filter(TOTAL.fullmatch, columns[0]), ""):
         row = numbers[columns[0].index(kept)]
         notes.append(
             f"{name}: row {row} is named '{kept}', but is no sum of all above it, so it counts as data."
         )
+    if _AVERAGE.fullmatch(last := columns[0][-1].strip()):
+        notes.append(
+            f"{name}: row {numbers[-1]} is named '{last}', but counts as data. If it is none, delete it."
+        )
     return Layout(headers, columns, numbers, notes)
+
+
+def _drop_markup(rows: list[list[str]], numbers: list[int]) -> int:
+    """Deletes a ruled line under the header, and NumPy's # before it. Gives how many comments come first."""
+    for at in reversed(range(1, min(len(rows) - 1, _SAMPLE_ROWS))):
+        if all(len(cell.strip()) != 1 for cell in rows[at]) and _RULE.fullmatch("".join(rows[at])[:200]):
+            del rows[at], numbers[at]
+    comments = next((at for at, row in enumerate(rows) if not row[0].startswith("#")), 0)
+    if not comments:
+        return 0
+    above, below = rows[comments - 1 : comments + 1]
+    if above[0] == "#" and len(above) == len(below) + 1 and all(map(is_number, below)):
+        del above[0]
+        return comments - 1
+    return 0 if above[0] == "#" or any(map(is_number, below)) else comments
 
 
 def _column(rows: list[list[str]], place: int) -> list[str]:
@@ -97,6 +120,11 @@ def _header_position(rows: list[list[str]], numbers: list[int]) -> int:
         ]
         for position in reversed(named):
             if numbers[top] - numbers[position] == top - position and not _are_headings(rows[top]):
+                return position
+        # Or these are export details, such as `Samples,20`, above an empty row and the real header.
+        for position in () if _are_headings(rows[top]) else spanning[1:]:
+            is_apart = numbers[position] - numbers[position - 1] > 1
+            if is_apart and has_numbers[position : position + 2] == [False, True] and len(usual) == 2:
                 return position
         return top
     for position in spanning[1:]:
@@ -148,10 +176,11 @@ def _is_units(row: list[str]) -> bool:
 
 
 def _is_total(rows: list[list[str]], check: Callable[[], None]) -> bool:
-    """Whether the last row is named as a total and some column adds up to it, or has no name and all do."""
+    """Whether some column adds up to a last row named `Total`, or all to one like `Total cost` or unnamed."""
     last = rows[-1]
-    is_named = any(_TOTAL.fullmatch(cell.strip()) for cell in last)
-    if not is_named and (last[0].strip() or is_number(rows[-2][0]) or not rows[-2][0].strip()):
+    is_named = any(TOTAL.fullmatch(cell.strip()) for cell in last)
+    is_unnamed = not last[0].strip() and rows[-2][0].strip() and not is_number(rows[-2][0])
+    if not (is_named or is_unnamed or _TOTAL_OF.fullmatch(last[0].strip())):
         return False
     places = [place for place, cell in enumerate(last) if is_number(cell)]
     sums = (_adds_up(checked(_column(rows, place), check)) for place in places)

@@ -47,6 +47,11 @@ class Table:
         cells = checked(self._cells[0], self._check)
         return not self._plain(0) and not all(is_number(cell) or is_missing(cell) for cell in cells)
 
+    @property
+    def first_data_column(self) -> int:
+        """Under a blank corner stand the rows' names, even if they are numbers."""
+        return int(self.has_labels or not self.columns[0])
+
     @cached_property
     def labels(self) -> list[str]:
         """What each row stands for as an index. Only a model that asks needs them to be distinct."""
@@ -194,4 +199,4 @@ def _tidy(text: str) -> str:
 
 
 def _key(header: str) -> str:
-    return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", header).casefold())
+    return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", header).casefold().removeprefix("# "))

@@ -194,7 +194,7 @@ def _sentence(keyword: str, label: Token | None, clauses: list[Node]) -> Sentenc
 def _compared_with_nothing(formula: Node) -> Fault:
     words = [node.name.lower() for node in formula.parts or [formula] if isinstance(node, Name)]
     is_phrase = isinstance(formula, Name) or (isinstance(formula, tree.Product) and not formula.operators[0])
-    if is_phrase and words[-1:] in (["free"], ["end"], ["bounds"]):
+    if is_phrase and words[-1:] in (["free"], ["unrestricted"], ["end"], ["bounds"]):
         return Fault(
             f"'{words[-1]}' is not needed: variables are free until bounded. Remove the line.", formula.at
         )

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
+from solvers.model.faults import Notes
+from solvers.model.syntax import margins
 from solvers.model.syntax.tokens import CLOSING, OPENING, OPERAND_ENDS, OPERAND_STARTS, OPERATORS, Token
-from solvers.model.syntax.words import OPENERS
+from solvers.model.syntax.words import OBJECTIVES, OPENERS, SHORT_HEADINGS
 
 _JOINING_WORDS = ("for", "in", "if", "and", "or")
-_OBJECTIVES = ("minimize", "maximize")
 
 
 @dataclass
@@ -18,19 +20,26 @@ class Line:
     """By a `;` or a heading, so that nothing can carry it on."""
 
 
-def split(tokens: list[Token]) -> list[list[Token]]:
-    """Each statement's tokens, without headings. A keyword that begins one has the type OPENER."""
+def split(tokens: list[Token], notes: Notes) -> Iterator[tuple[list[Token], tuple[int, int]]]:
+    """Each statement's tokens, without headings, and its span with any number or remark beside it.
+
+    A keyword that begins one has the type OPENER.
+    """
     lines = list(_lines(tokens))
+    starts, ends = margins.trim([line.tokens for line in lines if line.tokens], notes)
     uses = Counter(token.value for line in lines for token in line.tokens[1:] if token.type == "WORD")
-    for line in lines:
+    for before, line in pairwise([Line([]), *lines]):
+        if line.tokens and line.tokens[0].word == "and":
+            # It heads a constraint, unless it carries on a condition.
+            uses[line.tokens[0].value] = any(token.word == "if" for token in before.tokens)
         if _is_short_heading(line.tokens, uses):
             line.tokens[0].type = "HEADING"
-    statements, parts = [], [part for line in lines for part in _cut_at_headings(line)]
+    parts = [part for line in lines for part in _cut_at_headings(line)]
     for line in _joined(parts):
+        first, last = line.tokens[0], line.tokens[-1]
         if opener := _opener(line.tokens, uses):
-            line.tokens[0].type, line.tokens[0].value = "OPENER", opener
-        statements.append(line.tokens)
-    return statements
+            first.type, first.value = "OPENER", opener
+        yield line.tokens, (starts.get(first.at, first.at), ends.get(last.end, last.end))
 
 
 def is_unfinished(tokens: list[Token]) -> bool:
@@ -86,21 +95,21 @@ def _goes_on(line: list[Token]) -> bool:
         return True
     if len(line) == 1:
         return last.word in OPENERS
-    return last.word in _JOINING_WORDS and line[-2].type in OPERAND_ENDS
+    return last.word in _JOINING_WORDS and line[-2].type in OPERAND_ENDS | {"COMMA"}
 
 
 def _is_heading_word(token: Token) -> bool:
-    return token.type == "HEADING" or token.word == "st"
+    return token.type == "HEADING" or token.word in SHORT_HEADINGS
 
 
 def _is_short_heading(tokens: list[Token], uses: Counter[str]) -> bool:
-    """Whether the line begins with `st` or `s.t`, and they are no variable and no cell."""
+    """Whether the line begins with the likes of `st` or `s.t`, and they are no variable and no cell."""
     if [token.value.lower() for token in tokens[:3]] == ["s", ".", "t"] and not _comparisons(tokens[3:4]):
         if len(tokens) > 3 and tokens[3].type not in OPERAND_STARTS | {"COLON"}:
             return False
         del tokens[1:3]
         return True
-    if not tokens or tokens[0].word != "st":
+    if not tokens or tokens[0].word not in SHORT_HEADINGS:
         return False
     if len(tokens) == 1 or tokens[1].type == "COLON":
         return True
@@ -111,13 +120,23 @@ def _is_short_heading(tokens: list[Token], uses: Counter[str]) -> bool:
 def _cut_at_headings(line: Line) -> Iterator[Line]:
     tokens, first = line.tokens, 0
     # In `min x st x >= 1`, only the comparison further on tells that `st` is no factor.
-    short = bool(tokens) and OPENERS.get(tokens[0].word) in _OBJECTIVES and _comparisons(tokens) - {"="}
+    short = bool(tokens) and OPENERS.get(tokens[0].word) in OBJECTIVES and _comparisons(tokens) - {"="}
     for at, token in enumerate(tokens):
-        if token.type == "HEADING" or (short and first == 0 and _is_inner_st(tokens, at)):
+        if (
+            token.type == "HEADING"
+            or _is_proviso(tokens, at)
+            or (short and not first and _is_inner_st(tokens, at))
+        ):
             before = tokens[first:at]
             yield Line(before[:-1] if before and before[-1].type == "COMMA" else before, is_closed=True)
             first = at + 1 + (at + 1 < len(tokens) and tokens[at + 1].type == "COLON")
     yield Line(tokens[first:], line.is_closed)
+
+
+def _is_proviso(tokens: list[Token], at: int) -> bool:
+    """As in `max 3x, where x <= 4`."""
+    is_between = 0 < at < len(tokens) - 1 and tokens[at - 1].type == "COMMA"
+    return is_between and tokens[at].word in ("where", "with") and tokens[at + 1].type in OPERAND_STARTS
 
 
 def _is_inner_st(tokens: list[Token], at: int) -> bool:
@@ -160,7 +179,9 @@ def _cannot_begin(tokens: list[Token]) -> bool:
         return tokens[0].type != "SIGN"
     if tokens[0].word in ("priority", "weight"):
         return len(tokens) > 1 and tokens[1].type == "NUMBER"
-    return tokens[0].word in ("for", "if") and len(tokens) > 1 and tokens[1].type in OPERAND_STARTS
+    return (
+        tokens[0].word in ("for", "if", "and", "or") and len(tokens) > 1 and tokens[1].type in OPERAND_STARTS
+    )
 
 
 def _opener(tokens: list[Token], uses: Counter[str]) -> str:
@@ -175,7 +196,7 @@ def _opener(tokens: list[Token], uses: Counter[str]) -> str:
     if following.type == "SIGN":
         if keyword == "goal":
             return keyword if following.value == "-" and not uses[tokens[0].value] else ""
-        return keyword if keyword in _OBJECTIVES and not compared else ""
+        return keyword if keyword in OBJECTIVES and not compared else ""
     if following.type == "OPEN" and tokens[0].word in ("min", "max") and compared:
         return ""
-    return keyword if following.type in OPERAND_STARTS or (keyword in _OBJECTIVES and not compared) else ""
+    return keyword if following.type in OPERAND_STARTS or (keyword in OBJECTIVES and not compared) else ""

@@ -21,6 +21,8 @@ from solvers.model.syntax.tokens import OPERAND_ENDS, Token, scan
 from solvers.model.syntax.tree import Node, Sentence
 from solvers.model.syntax.words import KEYWORDS
 
+_LOOP_ADVICE = "Write a loop as `for i in 1..n`, as in sum(x[i] for i in 1..n) or `x[i] >= 0 for i in 1..n`."
+
 
 def never_stop() -> None:
     """The check of a build that nobody can stop."""
@@ -30,9 +32,9 @@ def parse(spelling: Spelling, notes: Notes, check: Callable[[], None] = never_st
     """Raises `Fault`."""
     limits.require(len(spelling.typed), limits.CHARACTERS, "characters")
     sentences = []
-    for tokens in lines.split(scan(spelling, check)):
+    for tokens, span in lines.split(scan(spelling, check), notes):
         sentence = _parse_statement(with_runs(with_roles(tokens, notes)), check)
-        sentence.at, sentence.end = tokens[0].at, tokens[-1].end
+        sentence.at, sentence.end, sentence.span = tokens[0].at, tokens[-1].end, span
         called = {name.at for name, after in pairwise(tokens) if name.type == "NAME" and after.type == "OPEN"}
         for formulas, clauses in sentence.scopes():
             _inspect([*formulas, *clauses], called, notes)
@@ -74,8 +76,8 @@ def _parse_statement(tokens: list[Token], check: Callable[[], None]) -> Sentence
 
 def _explain(tokens: list[Token], position: int, expected: set[str]) -> Fault:
     if position == len(tokens):
-        last = tokens[-1]
-        return Fault(f"The statement ends too soon. {_wanted(expected)}", last.end)
+        advice = _LOOP_ADVICE if "_IN" in expected else _wanted(expected)
+        return Fault(f"The statement ends too soon. {advice}", tokens[-1].end)
     token = tokens[position]
     if token.type == "TIMES" and not token.value:
         token = tokens[position + 1]
@@ -90,8 +92,10 @@ def _misplaced(token: Token, tokens: list[Token], position: int, expected: set[s
         if before is first and (advice := did_you_mean(first.value, KEYWORDS)):
             return f"{first.value} is no keyword.{advice}"
     lacks_in = position > 1 and tokens[position - 2].type == "FOR"
+    if token.type == "RANGE":
+        return f"'{token.value}' cannot stand here. Write out every term, or loop with `for i in 1..n`."
     if lacks_in or (before.value.lower() == "in" and before.type == "NAME"):
-        return "Write a loop as `for i in 1..n`, as in sum(x[i] for i in 1..n)."
+        return _LOOP_ADVICE
     if token.type == "NUMBER" and before.type in OPERAND_ENDS:
         return "An operator is missing before this number. Put +, -, * or ^ there, or remove a space."
     if token.type == "COMMA" and before.type in OPERAND_ENDS:
@@ -100,6 +104,16 @@ def _misplaced(token: Token, tokens: list[Token], position: int, expected: set[s
         return "An objective holds no comparison. Put the constraint on a line of its own."
     if first.type == "ASSIGN" and token.type == "OPEN" and "_EQUALS" in expected:
         return "Index with square brackets, as in `let f[i] = i^2 for i in 1..n`."
+    if first.type == "ASSIGN" and "_EQUALS" in expected and token.type != "END":
+        return (
+            f"'{token.value}' cannot stand here. Write a name, = and a value. Variables need no declaration."
+        )
+    if first.type == "WHOLE":
+        return (
+            f"List only variables here, with commas, as in `{first.value} x, y`. Bounds go on their own line."
+        )
+    if token.value == "=" and before.type == "LABEL":
+        return "Give a name its value with let, as in `let n = 10`."
     if token.type == "COLON":
         return "A colon only follows a name at the start, as in `budget: x <= 4`. A range is written 1..n."
     return f"'{token.value}' cannot stand here. {_wanted(expected)}"
@@ -141,9 +155,18 @@ def _note_reading(product: tree.Product, notes: Notes) -> None:
             quotient = tree.Product(left.at, product.parts[: at + 1], product.operators[:at])
             remark = f"Read as ({brief(quotient)})*{brief(right, True)}. To divide by both, bracket them."
             notes.add(remark, right.at)
+        elif isinstance(left, tree.Call) and _is_bare_root(left):
+            notes.add(
+                f"Read as {brief(left)}*{brief(right, True)}. For the root of both, bracket them.", right.at
+            )
         elif isinstance(left, tree.Power) and _is_exponential(left):
             remark = f"Read as ({brief(left)})*{brief(right, True)}. For a longer exponent, bracket it."
             notes.add(remark, right.at)
+
+
+def _is_bare_root(call: tree.Call) -> bool:
+    """As in √2x, where no bracket comes between the sign and its argument."""
+    return call.parts[0].at == call.at + 1 and call.function == "sqrt"
 
 
 def _is_exponential(power: tree.Power) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from solvers.model import limits
 from solvers.model.faults import Fault, Notes, did_you_mean
-from solvers.model.syntax.lines import top_level
+from solvers.model.syntax.heads import head_of
 from solvers.model.syntax.tokens import (
     CLOSING,
     NAMES,
@@ -20,8 +20,6 @@ from solvers.model.syntax.tokens import (
 )
 from solvers.model.syntax.words import FUNCTIONS, MATH_FUNCTIONS
 
-_TERMINALS = {"minimize": "SENSE", "maximize": "SENSE", "integer": "WHOLE", "binary": "WHOLE"}
-_TERMINALS |= {"goal": "_GOAL", "start": "ASSIGN", "let": "ASSIGN", "data": "ASSIGN"}
 _AFTER_OPERAND = {"for": "FOR", "in": "_IN", "if": "IF", "and": "_AND", "or": "_OR", "mod": "TIMES"}
 _MISPLACED = ("minimize", "minimise", "maximize", "maximise", "integer", "integers", "binary")
 _FACTOR_STARTS = frozenset(("NAME", "QUOTED", "FUNCTION", "OPEN", "OPEN_BAR", "ROOT"))
@@ -32,35 +30,8 @@ COMMA_ADVICE = (
 
 
 def with_roles(tokens: list[Token], notes: Notes) -> list[Token]:
-    head, rest = _head(tokens)
+    head, rest = head_of(tokens)
     return _Casting(head, rest, notes).run()
-
-
-def _head(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
-    """The keyword and the label, apart from the rest."""
-    head, rest = [], tokens
-    if tokens[0].type == "OPENER":
-        tokens[0].type = _TERMINALS[tokens[0].value]
-        head, rest = tokens[:1], tokens[2:] if tokens[1:] and tokens[1].type == "COLON" else tokens[1:]
-        if head[0].type in ("WHOLE", "ASSIGN"):
-            return head, rest
-    words = next((at for at, token in enumerate(rest) if token.type not in NAMES | {"NUMBER"}), 0)
-    marks = (at for at in top_level(rest) if at >= words)
-    mark = next(marks, 0)
-    if not words or not mark or rest[0].word == "for":
-        return head, rest
-    inside = rest[words:mark]
-    name = " ".join(token.value for token in rest[:words])
-    if rest[mark].type == "COLON":
-        # A family's rows get their indices anyway.
-        if not any(token.word == "for" for token in rest):
-            name += "".join(token.value for token in inside)
-        return [*head, Token("LABEL", name, rest[0].at, rest[mark].end)], rest[mark + 1 :]
-    is_objective = bool(head) and head[0].type == "SENSE"
-    is_name = rest[0].type in NAMES and all(token.type in NAMES | {"COMMA"} for token in inside[1:-1])
-    if is_objective and rest[mark].value == "=" and is_name:
-        return [*head, Token("DEFINED", name, rest[0].at, rest[mark].end)], rest[mark + 1 :]
-    return head, rest
 
 
 @dataclass
@@ -98,6 +69,8 @@ class _Casting:
                 raise Fault(
                     "Write a percentage as a fraction: 0.05 for 5%. A remainder is `7 mod 2`.", token.at
                 )
+            elif token.type == "SIGN" and before.type == "NUMBER" and self._lacks_comma(before, token):
+                raise Fault("Put commas between the numbers of a list, or a space after this sign.", token.at)
             elif token.value == "=" and self._assigns(token):
                 token.type = "_EQUALS"
             if token.type in _FACTOR_STARTS and before.type in OPERAND_ENDS:
@@ -120,6 +93,12 @@ class _Casting:
         if is_last and before.end < token.at:
             remark = f"({self._ahead().value}) is read as a factor. If it is a remark, put # before it."
             self.notes.add(remark, token.at)
+
+    def _lacks_comma(self, number: Token, sign: Token) -> bool:
+        """As in `[1 -2]`."""
+        level, after = self.levels[-1], self._ahead()
+        is_in_list = level.opener.type == "OPEN_LIST" and level.owner.type not in OPERAND_ENDS
+        return is_in_list and after.type == "NUMBER" and number.end < sign.at and sign.end == after.at
 
     def _assigns(self, token: Token) -> bool:
         is_outside = len(self.levels) == 1 and not self.levels[0].has_loop
@@ -144,7 +123,12 @@ class _Casting:
             return
         if before.type in OPERAND_ENDS and self._cast_joining_word(token, word):
             return
-        if (
+        is_joined = before.type == "COMMA" and self.kind in ("", "_GOAL")
+        if is_joined and word in _MISPLACED and after is _NOTHING:
+            raise _misplaced(token)
+        if before.type == "COMMA" and word == "and" and self._is_operand(after):
+            token.type = ""
+        elif (
             word == "not"
             and self._is_in_loop()
             and self._is_operand(after)
@@ -183,7 +167,10 @@ class _Casting:
             token.type, token.value = "RANK", word
             self.position += after.type not in OPERAND_STARTS
         elif word in _MISPLACED:
-            raise Fault(f"{token.value} must begin a statement of its own, as in `{word} x`.", token.at)
+            raise _misplaced(token)
+        elif word == "in" and is_outside and (after.type == "OPEN_LIST" or self._is_operand(after)):
+            advice = "Write `0 <= x <= 4`, `binary x` or `integer x`; or for a loop, `for i in 1..n`."
+            raise Fault(f"A set cannot stand here. {advice}", token.at)
         return token.type != "NAME"
 
     def _is_rank(self, after: Token) -> bool:
@@ -212,7 +199,10 @@ class _Casting:
         separates = level.opener.type == "OPEN_LIST" or level.owner.value in ("min", "max")
         if before.type == after.type == "NUMBER" and before.end + 1 == after.at:
             if not separates or THOUSANDS.search(f"0,{after.value}"):
-                raise Fault(COMMA_ADVICE, token.at)
+                advice = " A list stands in square brackets." * (
+                    level.owner.type == "_EQUALS" and not separates
+                )
+                raise Fault(COMMA_ADVICE + advice, token.at)
         elif level.has_loop and after.type in NAMES and self._ahead(2).word == "in":
             token.type = "FOR"
         elif after.type == "_CLOSE_LIST" or self._begins_clause():
@@ -233,7 +223,14 @@ def unknown_function(name: str, at: int) -> Fault:
     if name == "range":
         return Fault("Write a range as 1..n, which includes both ends.", at)
     advice = did_you_mean(name, FUNCTIONS) or f" The functions are {', '.join(FUNCTIONS)}."
-    return Fault(f"Unknown function {name}.{advice} To multiply, write {name}*(...).", at)
+    return Fault(
+        f"Unknown function {name}.{advice} To multiply, write {name}*(...); to index, {name}[...].", at
+    )
+
+
+def _misplaced(keyword: Token) -> Fault:
+    example = f"{keyword.value.lower()} x"
+    return Fault(f"{keyword.value} must begin a statement of its own, as in `{example}`.", keyword.at)
 
 
 def too_deep(at: int) -> Fault:

@@ -19,7 +19,9 @@ _PLAIN_FORMS = {
     **dict.fromkeys("‘’′", "'"),
     **dict.fromkeys("、､", ","),
     **dict.fromkeys("\x85\u2028\u2029", "\n"),
-    **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", ""),
+    **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u2061\xad", ""),
+    "\u2062": " ",  # An equation editor's invisible times.
+    "。": ";",
     "≠": "!=",
     "∈": " in ",
     "π": " pi ",
@@ -29,6 +31,9 @@ _PLAIN_FORMS = {
 }
 _KANA = re.compile("[ぁ-ゟァ-ヿｦ-ﾟ]")
 _PI_IN_A_NAME = re.compile("π(?:[_₀-₉]|[Ά-ώ]{2})|(?<=[Ά-ώ]{2})π|(?<=[Ά-ώ])π[Ά-ώ]")
+_SUBSCRIPTED_FACTORS = re.compile("[₀-₉][a-z𝑎-𝑧][₀-₉]")
+_BULLETS = frozenset("•◦▪●・･\uf0b7①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮⑯⑰⑱⑲⑳")
+_MARGIN = 40
 _LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
 _MOST_NOTES = 20
 
@@ -102,13 +107,28 @@ class Spelling:
         if _has_form(letter, "<fraction>"):
             # 1½ must not become a product: left as it is, it is refused.
             return letter if before.isdecimal() else f"({plain})"
+        if letter in _BULLETS:
+            # Inside a line, ・ multiplies; the others are left as they are, and refused.
+            return " " if self._is_at_margin(offset) else plain if plain == "*" else letter
+        if _SUBSCRIPTED_FACTORS.match(self.typed, offset):
+            return plain + " "
         if plain == "ー" and not _KANA.match(before):
             return "-"  # What the minus key gives on a Japanese keyboard.
         return letter if letter == "π" and _PI_IN_A_NAME.match(self.typed, offset) else plain
 
+    def _is_at_margin(self, offset: int) -> bool:
+        """Whether it begins its line or, unless it could be an operator, ends it."""
+        before, after = (
+            self.typed[max(offset - _MARGIN, 0) : offset],
+            self.typed[offset + 1 : offset + _MARGIN],
+        )
+        if not _LINE_END.split(before)[-1].strip():
+            return True
+        return self.typed[offset] not in "・･" and not _LINE_END.split(after)[0].strip()
+
 
 def _depends_on_place(letter: str) -> bool:
-    return letter in "ーｰ" or _has_form(letter, "<super>")
+    return letter in "ーｰ" or letter in _BULLETS or "₀" <= letter <= "₉" or _has_form(letter, "<super>")
 
 
 @lru_cache(maxsize=4096)

@@ -6,13 +6,13 @@ from itertools import accumulate, pairwise
 from solvers.model.syntax import tree
 from solvers.model.syntax.spelling import Spelling
 from solvers.model.syntax.tree import Item, Node, Sentence
-from solvers.model.syntax.words import FUNCTIONS, KEYWORDS, OPENERS, WORD, backquoted
+from solvers.model.syntax.words import FUNCTIONS, KEYWORDS, OPENERS, SHORT_HEADINGS, WORD, backquoted
 
 # How tightly each kind of node holds together.
 _OR, _AND, _TEST, _RANGE, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(9)
 _BRIEF = 60
 _WORD = re.compile(WORD)
-_SPECIAL = frozenset((*FUNCTIONS, *KEYWORDS, *OPENERS, "st", "制約条件"))
+_SPECIAL = frozenset((*FUNCTIONS, *KEYWORDS, *OPENERS, *SHORT_HEADINGS, "制約条件"))
 
 
 def tidy(sentence: Sentence) -> str:
@@ -115,4 +115,8 @@ def _word(name: str) -> str:
 
 
 def _label(name: str) -> str:
-    return backquoted(name) if name.lower() in OPENERS or name.lower() in ("st", "for") else _word(name)
+    return (
+        backquoted(name)
+        if name.lower() in OPENERS or name.lower() in (*SHORT_HEADINGS, "for")
+        else _word(name)
+    )

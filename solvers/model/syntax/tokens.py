@@ -33,16 +33,18 @@ OPERAND_ENDS = NAMES | CLOSING | {"NUMBER", "NUMBERS", "TERMS", "TEXT", "_CLOSE_
 OPERATORS = frozenset(("SIGN", "TIMES", "POWER", "COMPARE", "COMMA", "RANGE"))
 
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_SUBJECT_TO = r"subject[ \t]+to\b(?:[ \t]+(?:the[ \t]+)?constraints\b(?=:|[ \t]*[\r\n]))?"
 _PATTERNS = {
     "NEWLINE": r"\r\n?|\n",
     "COMMENT": r"#[^\r\n]*",
     "NUMBER": _NUMBER,
-    "HEADING": r"(?i:subject[ \t]+to\b|such[ \t]+that\b|s\. ?t\.(?!\.)|制約条件(?![\w]+[ \t]*:))",
+    "HEADING": rf"(?i:{_SUBJECT_TO}|such[ \t]+that\b|s\. ?t\.(?!\.)|制約条件(?![\w]+[ \t]*:))",
     "WORD": rf"最[小大]化|{WORD}",
     "SIGN": r"[-+]",
     "POWER": r"\^|\*\*",
+    "SLASHES": r"/[/*]",
     "TIMES": r"[*/%]",
-    "COMPARE": r"[<>=!]=|=[<>]|<>|[<>=]",
+    "COMPARE": r"[<>] =|[<>=!]=|=[<>]|<>|[<>=]",
     "OPEN": r"[({]",
     "_CLOSE": r"[)}]",
     "OPEN_LIST": r"\[",
@@ -66,12 +68,18 @@ _LIST = r"\[\s*+{0}(?:\s*+,\s*+{0}){{{1},}}+\s*+,?\s*+\]"
 _SIGNED = rf"[-+]?(?>{_NUMBER})"
 _NUMBER_LIST = re.compile(f"{_LIST.format(_SIGNED, 8)}|{_LIST.format(_LIST.format(_SIGNED, 0), 8)}")
 THOUSANDS = re.compile(r",0(?<=[0-9],0)[0-9]")
-_SAME = {"==": "=", "=<": "<=", "=>": ">=", "<>": "!="}
+_SAME = {"< =": "<=", "> =": ">=", "==": "=", "=<": "<=", "=>": ">=", "<>": "!="}
 _ADVICE = {
     '"': "This text has no closing quote on its line.",
     "'": "This text has no closing quote on its line.",
     "`": "This name has no closing backquote on its line.",
     "∞": "There is no infinity here. For no limit, leave the bound out.",
+    "∀": "Write a loop as in `x[i] >= 0 for i in 1..n`.",
+    "→": "Put minimize or maximize before the formula.",
+    "°": "Angles are in radians: write 30*pi/180.",
+    "\\": "LaTeX is not read. Write <=, >=, * and / as they are, and # before a comment.",
+    "∛": "Write a cube root as x^(1/3).",
+    **dict.fromkeys("「」", 'Put text in "double quotes".'),
     "∑": "Write a sum as sum(x[i] for i in 1..n).",
     **dict.fromkeys("₊₋₌₍₎", "Write this index in square brackets, as in x[i+1]."),
     "&": "Write `and`, or put each constraint on a line of its own.",
@@ -96,6 +104,8 @@ def scan(spelling: Spelling, check: Callable[[], None]) -> list[Token]:
             value = value.replace("``", "`") if kind == "QUOTED" else value
         elif kind == "NUMBER" and text.startswith("_", at):
             raise Fault("Write a number without separators, as in 1000.", at)
+        elif kind == "SLASHES":
+            raise Fault("A comment begins with #, and division is a single /.", start)
         elif kind == "COMPARE":
             value = _SAME.get(value, value)
         elif kind == "OPEN_LIST" and tokens and tokens[-1].type in ("COMPARE", "COMMA", "OPEN_LIST"):

@@ -146,6 +146,8 @@ class Sentence:
     items: list[Item] = field(default_factory=list)
     at: int = 0
     end: int = 0
+    span: tuple[int, int] = (0, 0)
+    """With any number or remark beside it."""
 
     def scopes(self) -> Iterator[tuple[list[Node], list[Node]]]:
         """Its formulas, each group with the loops and filters that it stands under."""

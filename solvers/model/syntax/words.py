@@ -12,6 +12,8 @@ KEYWORDS = (
     *("minimize", "maximize", "subject to", "goal", "priority", "weight"),
     *("integer", "binary", "start", "let", "data", "for", "in", "if", "and", "or", "not", "mod"),
 )
+SHORT_HEADINGS = ("st", "where", "with", "and")
+"""They head a constraint, unless the model has a variable of that name."""
 
 OPENERS = {
     **dict.fromkeys(("minimize", "minimise", "min", "最小化"), "minimize"),
@@ -21,12 +23,13 @@ OPENERS = {
     **{word: word for word in ("goal", "start", "let", "data")},
 }
 """Each word that can begin a statement, with its usual spelling."""
+OBJECTIVES = ("minimize", "maximize")
 
 # The ranges are combining marks, which belong to a word though they are no letters.
 WORD = r"[^\W\d][\w\u0300-\u036f\u0900-\u0dff\u0e31-\u0e4e\u3099\u309a]*'*"
 
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_RESERVED = frozenset((*FUNCTIONS, *KEYWORDS, *OPENERS, "pi", "e", "st", "subject", "such"))
+_RESERVED = frozenset((*FUNCTIONS, *KEYWORDS, *OPENERS, "pi", "e", *SHORT_HEADINGS, "subject", "such"))
 
 
 def quoted(name: str) -> str:

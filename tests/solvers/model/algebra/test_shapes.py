@@ -56,6 +56,23 @@ def test_degree_and_kinks_come_with_their_terms(text, degree, term, kink):
         ("sin(x); 0 <= x <= pi", CONCAVE),
         ("log(min(x, 1 - y^2)) + sqrt(x)", CONCAVE),
         ("1/x; x <= 0", CONCAVE),
+        *[(f"{text}; x, y >= 0", CONVEX) for text in ("x*exp(x)", "x*x*x + y*sqrt(y)", "1/(x*y)", "x^3/y^2")],
+        *[
+            (f"{text}; x, y >= 0", CONCAVE)
+            for text in ("sqrt(x*y)", "log(x*y)", "x/(1 + x)", "1/(1/x + 1/y)")
+        ],
+        *[
+            (f"{text}; x, y >= 0", UNKNOWN)
+            for text in ("x*exp(-x)", "x^0.5*y^0.6", "x/y", "x^2/y^2", "x*exp(y)")
+        ],
+        ("5 x^0.1 y^0.2 z^0.7", CONCAVE),
+        ("-2 x^0.3 y^0.7", CONVEX),
+        ("prod(x[i] for i in 1..7)^(1/7); x >= 0", CONCAVE),
+        ("(sqrt(x) + sqrt(y))^2", CONCAVE),
+        ("(|x|^3 + |y|^3)^(1/3)", CONVEX),
+        ("x^2*y^-1 + exp(x)/y; y >= 0", CONVEX),
+        ("x/(1 - x); x <= 1", CONVEX),
+        *[(text, UNKNOWN) for text in ("x*exp(x)", "sqrt(x*y)", "x/(1 + x)", "sqrt((x^0.7)^2 + y^2)")],
         *[(text, UNKNOWN) for text in ("1/x", "x^-2", "x^3", "x*y", "x^2/y", "log(x^2)", "sqrt(x^2 - 1)")],
         *[(text, UNKNOWN) for text in ("(x^2 - 1)^2", "(x^2 - 1)^1.5", "abs(x^2 - 1)", "x*log(x + 1e-3*y)")],
         ("x^2 + 0*log(x^2 - 1)", UNKNOWN),
@@ -69,14 +86,28 @@ def test_curvature(text, curvature):
     assert objective_of(text).shape.curvature == curvature
 
 
-def test_what_is_called_convex_lies_under_its_chords():
+def any_formula(random):
+    functions = random.choice([("exp", "log", "sqrt", "abs"), SMOOTH])
+    return formula(random, random.choice([2, 3]), functions).text
+
+
+def products_and_powers(random, depth=3):
+    if not depth or random.random() < 0.2:
+        return random.choice(["x[1]", "x[1]", "x[1]", "x[2]", "x[3]", "(x[1] + 1)", "(1 - x[1])", "(-2x[1])"])
+    a, b = (products_and_powers(random, depth - 1) for _ in range(2))
+    powers = [
+        f"({a}^{exponent})" for exponent in random.sample([0.3, 0.5, 0.7, 1.5, 2, 2, 3, -1, -2, -0.5], 4)
+    ]
+    call = f"{random.choice(['exp', 'exp', 'log', 'abs', 'atan', '-', '2^'])}({a})"
+    return random.choice([f"({a}*{b})", f"({a}*{b})", f"({a}/{b})", f"({a} + {b})", f"({call})", *powers])
+
+
+@pytest.mark.parametrize("make", [any_formula, products_and_powers])
+def test_what_is_called_convex_lies_under_its_chords(make, seeds=range(700)):
     proved = 0
-    for seed in range(700):
+    for seed in seeds:
         random = Random(seed)
-        functions = random.choice([("exp", "log", "sqrt", "abs"), SMOOTH])
-        text = (
-            f"min {formula(random, random.choice([2, 3]), functions).text} + {EVERY_VARIABLE}\n{box(random)}"
-        )
+        text = f"min {make(random)} + {EVERY_VARIABLE}\n{box(random)}"
         try:
             problem = problem_of(text)
         except ModelError:
@@ -93,6 +124,15 @@ def test_what_is_called_convex_lies_under_its_chords():
                 assert CONVEX not in shape.curvature or gap >= -slack, text
                 assert CONCAVE not in shape.curvature or gap <= slack, text
     assert proved > 100
+
+
+@pytest.mark.parametrize("width", [1, 30])
+def test_every_row_of_a_long_family_of_quadratics_is_tested(width):
+    count = 400 // width
+    terms = f"sum(x[i, j]^2 + (i mod 4) x[i, j] y[i, j] + y[i, j]^2 for j in 1..{width})"
+    rows = problem_of(f"(-1)^(i mod 3) {terms} <= 1 for i in 1..{count}").constraints
+    expected = [UNKNOWN if i % 4 == 3 else CONCAVE if i % 3 == 1 else CONVEX for i in range(1, count + 1)]
+    assert [shape.curvature for shape in rows.shapes] == expected
 
 
 def test_a_polynomial_is_the_formula_multiplied_out():

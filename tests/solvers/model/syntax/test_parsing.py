@@ -49,6 +49,25 @@ SAME = [
     ("1 <= x, y >= 2", "x >= 1; y >= 2"),
     ("goal g: x >= 1, priority = 2, weight 3", "goal g: x >= 1 priority 2 weight 3"),
     ("min x + y; int x; BIN y", "min x + y; integer x; integer y; 0 <= y <= 1"),
+    *[
+        (f"{a} max 3x\n{b} x + y <= 4\n{c} -x + y <= 2", "max 3x; x + y <= 4; y - x <= 2")
+        for a, b, c in (("1.", "2.", "3."), ("1)", "(2)", "(c)"), "①②③", "•・\uf0b7", ("", "where", "and"))
+    ],
+    (
+        "max 3x  (1.1)\nx + y <= 4 (labour hours)\ny ≦ 2（木材）\nx >= y ①",
+        "max 3x; x + y <= 4; y <= 2; x >= y",
+    ),
+    ("max total\nx <= 0.5 (total)\n1. - x >= 0.5 (4)", "max total; x <= 0.5*total; 1 - x >= 2"),
+    ("Objective: Max. Z = 3x\nsubject to the constraints:\nx < = 4。", "max 3x; x <= 4"),
+    ("max x₁x₂,\nwith x₁ ≤ 4,\nand\nx₁, x₂, and y ≥ 0.", "max x1*x2; x1 <= 4; x1, x2, y >= 0"),
+    ("min with + where\nwith where >= 1", "min `with` + `where`; `with`*`where` >= 1"),
+    ("x[i] >= 1 for i in 1..4 if i > 1\n and i < 3", "x[2] >= 1"),
+    ("min x\u2062y + sin\u2061(x)", "min x*y + sin(x)"),
+    ("g1(x) = x - y <= 0; h(x, y) = x y = 1; x(y) = 2, y <= 3", "g1: x <= y; h: x*y = 1; x*y = 2; y <= 3"),
+    (
+        f"let A = {[[k, -k / 2, 1][: 2 + k % 2] for k in range(1, 11)]}; min sum(r[2]x + len(r) for r in A)",
+        "min 25 - 27.5x",
+    ),
     ("min sum(x[i] for i in [1, 2, 3, 4, 5, 6, 7, 8,\n +9.0, 1e1,])", "min sum(x[i] for i in 1...10)"),
 ]
 
@@ -64,6 +83,12 @@ def test_tidy_spellings_read_back_the_same(text):
     again = model_of("\n".join(statement.tidy for statement in model.statements))
     assert fingerprint(again.problem) == fingerprint(model.problem)
     assert [each.tidy for each in again.statements] == [each.tidy for each in model.statements]
+
+
+def test_a_statement_s_span_holds_its_number_and_its_remark():
+    lines = ["1. max x", "(b) x + y <= 4 (wood)"]
+    model = model_of("\n".join(lines))
+    assert [model.source.text[slice(*each.span)] for each in model.statements] == lines
 
 
 def test_awkward_names_are_ordinary_variables():
@@ -89,13 +114,28 @@ def test_awkward_names_are_ordinary_variables():
         ("min 2e1 + e1", "the number 20"),
         ("x <= 40 hours", "is a unit"),
         ("x <= 4 y <= 6", "another constraint"),
-        ("x + y <= 4   (2)", "(2) is read as a factor"),
+        ("x + y <= 4   (2)", "a remark"),
         ("min x(x + 1)", "x*(...)"),
         ("min |x + 2|y| - 1|", "side by side"),
         ("0 <= x, y <= 4", "Both limits"),
         ("min x1; integer x", "x stands in no objective"),
         ("min x; x <= inf", "inf is a variable"),
-        ("min z: x; z <= 3", "not the objective"),
+        ("min z: x; z + x <= 3", "not the objective"),
+        ("(2) x + y <= 4", "place in a list"),
+        ("x + y <= 4 (2)", "(2) is read as a factor"),
+        ("min x; var x >= 0", "var x is read as var*x"),
+        ("min x1 + x2; xi >= 0", "xi is a variable that stands only in bounds"),
+        ("min sum(x_i for i in 1..3)", "Nothing depends on i"),
+        ("min y + sum(x[i] for i in 3..1)", "no terms"),
+        ("x <= 100円", "is a unit"),
+        ("x + y <= 4 -x + y <= 6", "another constraint"),
+        ("let c = [1,500, 2,750]", "Every comma"),
+        ("min xe^x", "x*exp(...)"),
+        ("min √2x", "sqrt(2)*x"),
+        ("min x2 + x", "x^2"),
+        ("min x + \u0445", "separate variables"),
+        ("min tables; tabels + tables <= 4", "tabels and tables"),
+        ('data t = "cost.csv"; min sum(x[r] for r in t); x["tokai"] <= 1', '"Tokai" and "tokai"'),
     ],
 )
 def test_a_chosen_reading_or_a_likely_slip_is_noted(text, words):
@@ -105,7 +145,7 @@ def test_a_chosen_reading_or_a_likely_slip_is_noted(text, words):
 
 
 def test_a_plain_model_has_no_notes():
-    assert model_of("max profit: 3x + 5y - cost t + x^2 y\n3x + 2y <= 18\nx, y >= 0").warnings == ()
+    assert model_of("max profit: 3x + 5y - cost t + x^2 y\n3x + 2y <= 18\nx, y, cost >= 0").warnings == ()
 
 
 # The caret belongs where § stands.
@@ -149,6 +189,14 @@ def test_a_plain_model_has_no_notes():
         ("min 2§[x + 1]", "round ones"),
         ("let f§(x) = x", "square brackets"),
         ("let §n", "let n = 1"),
+        ("x, y >= 0, §integer", "statement of its own"),
+        ("x §∈ {0, 1}", "binary x"),
+        ("let m = 7 §// 2", "comment begins with #"),
+        ("let c = [1 §-2]", "commas"),
+        ("let x §>= 0", "no declaration"),
+        ("integer x §y", "with commas"),
+        ("x >= 0 for all i§", "for i in 1..n"),
+        ("x <= 4 §① + y", "①"),
     ],
 )
 def test_an_error_points_at_its_cause_and_says_what_to_do(text, words):
