@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sessions.session import Session
 
 # At Python's own threshold, about a tenth of the time to the first screen goes on collecting garbage.
-_OBJECTS_A_COLLECTION = 50_000
+_OBJECTS_A_COLLECTION = 5000
 # A key passes through some twenty system calls, and after each it waits this long for the solver's thread.
 _SWITCH_INTERVAL = 0.0005
 

@@ -38,8 +38,7 @@ class ConversingScreen(ViewingScreen[Session]):
         Binding("f1", "help", "Help"),
         Binding("f2", "pick_method", "Method", tooltip="Switch to another method that fits"),
         *PANEL_BINDINGS,
-        Binding("f5", "run", "Run"),
-        Binding("f5", "pause", "Pause"),
+        Binding("f5", "run_or_pause", "Run/Pause"),
         Binding("f6", "enter('/step')", "Step"),
         Binding("f7", "enter('/run full')", "Fast", tooltip="Run at full speed"),
         Binding("f8", "enter('/stop')", show=False),
@@ -101,8 +100,6 @@ class ConversingScreen(ViewingScreen[Session]):
                     self.app.exit()
         if self.state.activity is not Activity.BUSY:
             self._waiting = ""
-        if can_pause(before) != can_pause(self.state):
-            self.refresh_bindings()
         suggestion = self.state.question.suggestion if self.state.question else ""
         self.prompt.placeholder = f"Enter: {suggestion}" if suggestion else "type here; / lists the commands"
         if (line := self.prompt.value) != self._previewed or before.activity != self.state.activity:
@@ -156,16 +153,11 @@ class ConversingScreen(ViewingScreen[Session]):
     def on_paste(self, event: events.Paste) -> None:
         self.prompt.focus().on_paste(event)
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return {"run": not can_pause(self.state), "pause": can_pause(self.state)}.get(action, True)
-
     def action_enter(self, line: str) -> None:
         self.source.submit(line)
 
-    def action_run(self) -> None:
+    def action_run_or_pause(self) -> None:
         self.action_enter(run_or_pause(self.source.state))
-
-    action_pause = action_run
 
     def action_interrupt(self) -> None:
         if self.get_selected_text():

@@ -46,8 +46,7 @@ class ViewingScreen(Screen[None], Generic[Source]):
         self.source = source
         self.board = Board(source)
         self.state = State()
-        self._was_urgent = False
-        self._throttle = Throttle(0.1, 0.33)
+        self._throttle = Throttle(0.1, 0.4)
 
     def on_mount(self) -> None:
         self.tick()
@@ -63,10 +62,8 @@ class ViewingScreen(Screen[None], Generic[Source]):
         if is_urgent or self._throttle.allows(self.state.iterations):
             self.board.catch_up()
             self.show_status()
-            # A picture takes longer than all the rest, so it waits for the frame after a piece of news.
-            if not is_urgent or self._was_urgent:
-                self.board.draw_pictures()
-        self._was_urgent = is_urgent
+            # A picture takes longer than all the rest, so the news is painted first.
+            self.call_after_refresh(self.board.draw_pictures)
 
     def react(self, news: Sequence[Event], before: State) -> None:
         """For what is more than showing."""

@@ -22,10 +22,10 @@ async def in_mid_run(**how):
 
 async def test_pause_step_and_carry_on():
     async with in_mid_run() as user:
-        await user.sees("F5 Pause", "running ALPS")
+        await user.sees("running ALPS")
         await user.press("f5")
         await user.settles()
-        await user.sees("F5 Run", "paused ALPS")
+        await user.sees("paused ALPS")
         paused_at = user.rows[-1].iteration
         await user.press("f6")
         await user.until(lambda: user.rows[-1].iteration > paused_at)
