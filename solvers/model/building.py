@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from solvers.model.algebra.assembly import assemble
+from solvers.model.collector import collector_paused
 from solvers.model.expansion import lets
 from solvers.model.expansion.drafting import Drafting
 from solvers.model.expansion.formulas import Expander
@@ -34,10 +35,11 @@ def build(source: Source, check: Callable[[], None] | None = None) -> Model:
         raise spelling.error(fault) from None
 
 
+@collector_paused()
 def table_paths(text: str) -> list[str]:
     """The files that the text's `data` statements name. Its faults are left for the build to report."""
     spelling = Spelling(text)
-    if not re.search("data", spelling.plain, re.IGNORECASE):
+    if not re.search("data", spelling.plain, re.IGNORECASE) or not re.search("[\"']", spelling.plain):
         return []
     try:
         statements = [tokens for tokens, _ in lines.split(scan(spelling, never_stop), Notes())]

@@ -51,9 +51,10 @@ class Expander:
 
     def value(self, node: Node, frame: Frame) -> Value:
         value = _RULES[type(node)](self, node, frame)
-        if isinstance(value, Form) and not isinstance(node, tree.Number):
+        if isinstance(value, Form):
             self.spend(terms_in(value, node), node)
-            if not (np.isfinite(value.constant).all() and np.isfinite(value.weights).all()):
+            # What a name stands for has been checked already.
+            if node.parts and not (np.isfinite(value.constant).all() and np.isfinite(value.weights).all()):
                 raise _no_value(node, value)
         return value
 

@@ -105,9 +105,7 @@ class Grower(Transformer[Token, Sentence]):
         total = tree.Sum(children[0].at, children[:1], [1])
         for child in children[1:]:
             if isinstance(child, Terms):
-                signs, terms = child.grown()
-                total.signs += signs
-                total.parts += terms
+                child.extend(total)
             elif isinstance(child, Token):
                 total.signs.append(-1 if child.value == "-" else 1)
             else:

@@ -99,7 +99,7 @@ def _goes_on(line: list[Token]) -> bool:
 
 
 def _is_heading_word(token: Token) -> bool:
-    return token.type == "HEADING" or token.word in SHORT_HEADINGS
+    return token.type == "HEADING" or (token.type == "WORD" and token.value.lower() in SHORT_HEADINGS)
 
 
 def _is_short_heading(tokens: list[Token], uses: Counter[str]) -> bool:
@@ -121,7 +121,8 @@ def _cut_at_headings(line: Line) -> Iterator[Line]:
     tokens, first = line.tokens, 0
     # In `min x st x >= 1`, only the comparison further on tells that `st` is no factor.
     short = bool(tokens) and OPENERS.get(tokens[0].word) in OBJECTIVES and _comparisons(tokens) - {"="}
-    for at, token in enumerate(tokens):
+    for at in [at for at, token in enumerate(tokens) if _is_heading_word(token)]:
+        token = tokens[at]
         if (
             token.type == "HEADING"
             or _is_proviso(tokens, at)

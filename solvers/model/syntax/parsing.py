@@ -15,12 +15,13 @@ from solvers.model.syntax import lines, tree
 from solvers.model.syntax.growing import Grower
 from solvers.model.syntax.roles import COMMA_ADVICE, too_deep, with_roles
 from solvers.model.syntax.spelling import Spelling
-from solvers.model.syntax.terms import with_runs
+from solvers.model.syntax.terms import plain_relation, with_runs
 from solvers.model.syntax.tidy import brief
 from solvers.model.syntax.tokens import OPERAND_ENDS, Token, scan
 from solvers.model.syntax.tree import Node, Sentence
 from solvers.model.syntax.words import KEYWORDS
 
+_GROWER = Grower()
 _LOOP_ADVICE = "Write a loop as `for i in 1..n`, as in sum(x[i] for i in 1..n) or `x[i] >= 0 for i in 1..n`."
 
 
@@ -33,7 +34,7 @@ def parse(spelling: Spelling, notes: Notes, check: Callable[[], None] = never_st
     limits.require(len(spelling.typed), limits.CHARACTERS, "characters")
     sentences = []
     for tokens, span in lines.split(scan(spelling, check), notes):
-        sentence = _parse_statement(with_runs(with_roles(tokens, notes)), check)
+        sentence = _parse_statement(with_roles(tokens, notes), check)
         sentence.at, sentence.end, sentence.span = tokens[0].at, tokens[-1].end, span
         called = {name.at for name, after in pairwise(tokens) if name.type == "NAME" and after.type == "OPEN"}
         for formulas, clauses in sentence.scopes():
@@ -55,10 +56,15 @@ class _Fed(Lexer):
 @cache
 def _parser() -> Lark:
     grammar = resources.files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer=_Fed, transformer=Grower())
+    return Lark(grammar, parser="lalr", lexer=_Fed, transformer=_GROWER)
 
 
 def _parse_statement(tokens: list[Token], check: Callable[[], None]) -> Sentence:
+    check()
+    label = tokens[0] if tokens and tokens[0].type == "LABEL" else None
+    if relation := plain_relation(tokens[bool(label) :]):
+        return _GROWER.constraint([label, relation, []])
+    tokens = with_runs(tokens)
     parser: Any = _parser().parse_interactive("")
     feed = parser.parser_state.feed_token
     position = 0

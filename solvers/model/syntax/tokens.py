@@ -67,6 +67,11 @@ _TOKEN = re.compile(
 _LIST = r"\[\s*+{0}(?:\s*+,\s*+{0}){{{1},}}+\s*+,?\s*+\]"
 _SIGNED = rf"[-+]?(?>{_NUMBER})"
 _NUMBER_LIST = re.compile(f"{_LIST.format(_SIGNED, 8)}|{_LIST.format(_LIST.format(_SIGNED, 0), 8)}")
+# These are never more than the tokens, and are counted several times as fast.
+_ROUGH_TOKEN = re.compile(
+    rf"(?:[\w.]++|(?<=[eE])[-+])++'*+|[<>=!*]++|#[^\r\n]*+\s*+|{_NUMBER_LIST.pattern}"
+    rf"|{_PATTERNS['QUOTED']}|{_PATTERNS['TEXT']}|[\S\n]"
+)
 THOUSANDS = re.compile(r",0(?<=[0-9],0)[0-9]")
 _SAME = {"< =": "<=", "> =": ">=", "==": "=", "=<": "<=", "=>": ">=", "<>": "!="}
 _ADVICE = {
@@ -90,6 +95,8 @@ _ADVICE = {
 def scan(spelling: Spelling, check: Callable[[], None]) -> list[Token]:
     tokens: list[Token] = []
     text, at = spelling.plain, 0
+    if len(text) > limits.SYMBOLS:
+        _require_room(_ROUGH_TOKEN.subn("", text, limits.SYMBOLS + 1)[1], None)
     while found := _TOKEN.match(text, at):
         kind = found.lastgroup or ""
         start, at = found.span(kind)
@@ -115,8 +122,12 @@ def scan(spelling: Spelling, check: Callable[[], None]) -> list[Token]:
         tokens.append(Token(kind, value, start, at))
         if not len(tokens) % 4096:
             check()
-            limits.require(len(tokens), limits.SYMBOLS, "words, numbers and signs", start)
+            _require_room(len(tokens), start)
     return tokens
+
+
+def _require_room(tokens: int, at: int | None) -> None:
+    limits.require(tokens, limits.SYMBOLS, "words, numbers and signs", at)
 
 
 def _checked_word(kind: str, value: str, at: int) -> str:

@@ -54,6 +54,12 @@ def test_refusals_with_a_limit_lowered(monkeypatch, limit, text, words):
     assert words in error_of(text).reason
 
 
+def test_comments_names_and_lists_of_numbers_count_as_one_symbol_each(monkeypatch):
+    monkeypatch.setattr(limits, "SYMBOLS", 20)
+    many = "1e+1, " * 30
+    assert problem_of(f"# {many}\nlet c = [{many}]\nmin c[2]*`{many}`").size == 1
+
+
 def test_the_deepest_formula_allowed_does_not_run_out_of_stack():
     depth = limits.NESTING - 3
     for opening, closing in (("sin(", ")"), ("max(1, ", ")"), ("sum(", " for i in 1..1)")):
