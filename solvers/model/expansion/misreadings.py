@@ -26,8 +26,17 @@ def note_misreadings(sentences: list[Sentence], survey: Survey, plain: str, note
             _note_mixed_commas(node, plain, notes)
     for sentence in sentences:
         _note_words_after_numbers(sentence, survey, notes)
+        if sentence.comparisons and sentence.label in survey.uses:
+            _note_label_as_variable(sentence, survey, notes)
         if sentence.clauses:
             _note_unused_indices(*next(sentence.scopes()), survey, notes)
+
+
+def _note_label_as_variable(sentence: Sentence, survey: Survey, notes: Notes) -> None:
+    uses = survey.uses[sentence.label]
+    is_apart = not any(sentence.at <= use.at < sentence.end for use in uses)
+    if is_apart and survey.is_variable(uses[0]) and not uses[0].is_quoted and len(uses) == 1:
+        notes.add(f"{sentence.label} is a variable here, not the constraint of that name.", uses[0].at)
 
 
 def _note_exponents(survey: Survey, notes: Notes) -> None:

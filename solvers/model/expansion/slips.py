@@ -27,6 +27,7 @@ def note_slips(expander: Expander, only_bounded: set[str], notes: Notes) -> None
     survey, families = expander.survey, expander.variables.families
     bases = {node.parts[0] for node in survey.nodes if isinstance(node, tree.Power)}
     factors = {"pi", *survey.lets, *(name for name in families if PLAIN in families[name])}
+    unread_columns = _unread_columns(expander)
     indexed = families.keys() - factors
     spellings = {_loose(name): name for name in (*survey.lets, *survey.tables)}
     for name, family in families.items():
@@ -55,11 +56,25 @@ def note_slips(expander: Expander, only_bounded: set[str], notes: Notes) -> None
         elif len(uses) == 1 and (twin := _lookalike(name, families)):
             both = " and ".join(sorted((twin, name)))
             notes.add(f"{both} are separate variables. {_ALIKE}", at)
+        elif name in unread_columns:
+            advice = f"Reach its cells in a loop, as in sum(r.{name} for r in {next(iter(survey.tables))})."
+            notes.add(f"{name} is a variable here, not the column of that name. {advice}", at)
         elif name in only_bounded:
             notes.add(f"{name} is a variable that stands only in bounds, so they limit nothing else.", at)
     _note_labels(expander, notes)
     for node in expander.empty_loops:
         notes.add(f"{brief(node)} has no terms: its loops and conditions leave no step.", node.at)
+
+
+def _unread_columns(expander: Expander) -> set[str]:
+    """None in a model that may reach its cells by an index."""
+    survey = expander.survey
+    if not survey.tables or any(
+        isinstance(name, tree.Name) and name.name in survey.tables for name in survey.indexed
+    ):
+        return set()
+    read = {_loose(node.column) for node in survey.nodes if isinstance(node, tree.Field)}
+    return {header for header in expander.labels.headers() if _loose(header) not in read}
 
 
 def _loose(name: str) -> str:

@@ -45,7 +45,8 @@ class Grower(Transformer[Token, Sentence]):
                 advice = f"Give it a value, as in `{keyword} {item.name.name} = {example}`."
                 raise Fault(advice, item.name.at)
             if keyword == "data" and (item.indices or item.clauses or not isinstance(item.value, tree.Text)):
-                raise Fault('Name one file, in quotes, as in `data foods = "foods.csv"`.', item.name.at)
+                at = (item.name if item.indices or not item.value else item.value).at
+                raise Fault('Name one file, in quotes, as in `data foods = "foods.csv"`.', at)
         # In `binary a[i], b[i] for i in 1..n` the loop serves both.
         for item, following in reversed(list(pairwise(items))):
             indices = {clause.index.name for clause in following.clauses if isinstance(clause, tree.Loop)}

@@ -149,7 +149,8 @@ def _inspect(level: list[Node], called: set[int], notes: Notes) -> None:
     else:
         raise too_deep(level[0].at)
     for product in products:
-        _note_reading(product, notes)
+        if len(product.parts) > 2 or not isinstance(product.parts[0], tree.Number):
+            _note_reading(product, notes)
 
 
 def _note_reading(product: tree.Product, notes: Notes) -> None:
