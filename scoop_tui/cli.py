@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from scoop_tui import bench
+from scoop_tui.exit_status import BAD_INPUT, FAILURE, SUCCESS
 from sessions.wording import printable
 from solvers.core.errors import InputError
 
-BAD_INPUT = 2
 _INTERRUPTED = 130
 
 _COMMANDS = {
@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader has gone, as `head` does; Python would complain again on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return FAILURE
     return status
 
 
@@ -90,7 +90,7 @@ def _run(command: str, words: list[str]) -> int:
         from scoop_tui.method_list import print_methods
 
         print_methods(as_json)
-        return 0
+        return SUCCESS
     if command == "replay":
         parser.add_argument("file", type=Path, metavar="FILE", help="a session file")
         parser.add_argument("--check", action="store_true", help="run it again; exit 1 if it does not agree")

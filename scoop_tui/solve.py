@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from scoop_tui.exit_status import for_verdict
 from sessions import wording
 from solvers.analysis.conclusion import conclude
 from solvers.core.errors import InputError
@@ -36,7 +37,7 @@ def solve_file(arguments: argparse.Namespace) -> int:
     for warning in result.warnings:
         print(wording.printable(f"Note: {warning}"), file=sys.stderr)
     print(json.dumps(result.to_dict(), allow_nan=False) if arguments.json else _text(result))
-    return 0 if result.status.is_optimum else 1
+    return for_verdict(result.status)
 
 
 @contextmanager
@@ -61,7 +62,7 @@ def _text(result: Result) -> str:
 
 
 def _start(texts: Sequence[str]) -> dict[str, float]:
-    start = {}
+    start: dict[str, float] = {}
     for text in texts:
         position = 0
         while position < len(text):
