@@ -7,7 +7,7 @@ import numpy as np
 from solvers.analysis.duality import judge_linear
 from solvers.analysis.feasibility import is_feasible, usual_sizes
 from solvers.analysis.infeasible import judge_infeasible
-from solvers.analysis.local.finding import GAP
+from solvers.analysis.local.finding import GAP, ceiling
 from solvers.analysis.local.minimum import check_minimum
 from solvers.analysis.unbounded import judge_unbounded
 from solvers.core.functions import Degree
@@ -109,7 +109,7 @@ def _is_exact_fit(problem: Problem, point: Point) -> bool:
     sizes = abs(problem.residual_jacobian(point.x)) @ np.minimum(
         np.abs(point.x), np.minimum(usual_sizes(problem), 1.0)
     )
-    if not point.value - squares.offset <= 1e-18 * (sizes @ sizes) < np.inf:
+    if not (np.isfinite(sizes).all() and point.value - squares.offset <= min(1e-18 * (sizes @ sizes), GAP)):
         return False
     return bool((np.abs(problem.residuals(point.x)) <= 1e-9 * sizes).all())
 
@@ -163,4 +163,5 @@ def _closes_gap(problem: Problem, point: Point, bound: float) -> bool:
     # The least cost, not the greatest: one huge penalty must not make every other cost negligible.
     least = 1e3 * slope[slope > 0].min() if problem.is_linear else np.median(slope)
     size = min(abs(point.value), terms) if problem.is_linear else abs(point.value)
-    return bool(abs(point.value - bound) <= GAP * size + 1e-9 * (terms + least) + 1e-14 * abs(point.value))
+    margin = min(GAP * size + 1e-9 * (terms + least), ceiling(point.value) + 1e-12 * terms)
+    return bool(abs(point.value - bound) <= margin + 1e-14 * abs(point.value))

@@ -48,9 +48,9 @@ def _proof(problem: Problem, point: Point, prices: Vector) -> Verdict | None:
     terms = np.abs(objective.linear) @ np.abs(point.x) + np.abs(prices) @ (
         abs(region.matrix) @ np.abs(point.x)
     )
-    allowed = _GAP * min(abs(point.value), terms) + _ROUNDING * (
-        terms + np.abs(objective.linear).max(initial=0) / 100
-    )
+    # Variables may miss zero by rounding, but one huge cost must not excuse a real gap.
+    near_zero = min(_ROUNDING * np.abs(objective.linear).max(initial=0) / 100, _GAP)
+    allowed = _GAP * min(abs(point.value), terms) + _ROUNDING * terms + near_zero
     if gap > allowed:
         return None
     return Verdict(Status.OPTIMAL, "the model is linear, and its prices prove that", prices, reduced)

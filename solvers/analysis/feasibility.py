@@ -27,6 +27,8 @@ def is_feasible(problem: Problem, point: Point) -> bool:
     missed = np.concatenate([problem.lower - x, x - problem.upper, np.abs(whole - np.round(whole))])
     if missed.max(initial=0.0) > FEASIBILITY_TOLERANCE:
         return False
+    # In x <= 1e10*y, a y that is nearly zero must not make room for x.
+    x = np.where(problem.integer, np.round(x), x)
     values = problem.rows(x)
     violations = problem.constraints.violations(values)
     if not violations.any():

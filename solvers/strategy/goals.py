@@ -63,7 +63,9 @@ def _already_met(levels: Levels, priority: int, level: Problem, point: Point) ->
     if level.is_linear or has_objective or point.value > 0 or not point.is_feasible:
         return None
     verdict = judge(level, point, explain=False)
-    return Solved(Outcome(point, Ending("its goals were met")), verdict) if verdict.status.is_optimum else None
+    return (
+        Solved(Outcome(point, Ending("its goals were met")), verdict) if verdict.status.is_optimum else None
+    )
 
 
 def with_options(method: Method, options: object) -> Choose:

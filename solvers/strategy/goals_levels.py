@@ -59,7 +59,9 @@ class Levels:
             return replace(problem, objectives=(), goals=None, without_kinks=None)
         rows = self.goals.rows
         waits = (self.goals.priority > priority) & ~rows.is_convex
-        rows = replace(rows, lower=np.where(waits, -np.inf, rows.lower), upper=np.where(waits, np.inf, rows.upper))
+        rows = replace(
+            rows, lower=np.where(waits, -np.inf, rows.lower), upper=np.where(waits, np.inf, rows.upper)
+        )
         deviations = scipy.sparse.csr_array(
             (self.direction, (self.goal, problem.size + np.arange(count))),
             (len(self.goals.rows), problem.size + count),

@@ -11,6 +11,11 @@ GAP = 1e-6
 OF_RISE = 1e-12
 
 
+def ceiling(value: float) -> float:
+    """The most that any margin may be, rounding apart. One steep term or large offset must not excuse more."""
+    return GAP * max(abs(value), 1.0)
+
+
 @dataclass(frozen=True)
 class Finding:
     is_minimum: bool

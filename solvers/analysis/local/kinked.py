@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.analysis.feasibility import usual_sizes
 from solvers.analysis.local.balance import least_nonnegative
-from solvers.analysis.local.finding import GAP, Finding
+from solvers.analysis.local.finding import GAP, Finding, ceiling
 from solvers.analysis.local.site import is_small, limits_near
 from solvers.analysis.local.walking import Walker
 from solvers.core.arrays import Vector
@@ -31,6 +31,7 @@ def check_kinked(problem: Problem, point: Point, is_stationary: bool = False) ->
     rise = min(_rise(problem, point, scale, distance, random) for distance in (1e-2, 1e-6))
     prices: tuple[Vector | None, Vector | None] = None, None
     margin = GAP * min(abs(point.value), rise) + _OF_RISE * rise + 8 * float(np.spacing(abs(point.value)))
+    margin = min(margin, ceiling(point.value) + _RADII[0] * rise)
 
     values = problem.rows(point.x)
     sizes = np.nan_to_num(abs(problem.sparse_jacobian(point.x)) @ scale, posinf=0.0)

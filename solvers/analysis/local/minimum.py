@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.analysis.feasibility import usual_sizes
 from solvers.analysis.local.convex import check_slopes
-from solvers.analysis.local.finding import GAP, OF_RISE, Finding
+from solvers.analysis.local.finding import GAP, OF_RISE, Finding, ceiling
 from solvers.analysis.local.kinked import check_kinked
 from solvers.analysis.local.site import is_small
 from solvers.analysis.local.smooth import NO_DERIVATIVES, check_smooth
@@ -98,9 +98,9 @@ def _at_zero(problem: Problem, point: Point) -> Finding | None:
         outward = (point.x - x) / (np.abs(point.x - x) / usual).max()
         rise = abs(problem.value(x + outward) - zero.value)
         margin = GAP * min(abs(point.value), rise) + OF_RISE * rise
-        if (
-            abs(point.value - zero.value) <= margin < np.inf
-            and (finding := check_smooth(problem, zero)).is_minimum
-        ):
+        if not np.isfinite(margin):
+            continue
+        margin = min(margin, ceiling(point.value))
+        if abs(point.value - zero.value) <= margin and (finding := check_smooth(problem, zero)).is_minimum:
             return replace(finding, margin=finding.margin + margin)
     return None

@@ -105,6 +105,7 @@ class Site:
     def limits_within(self, distance: float) -> Limits:
         return limits_near(self.problem, self.point.x, self.values, self.jacobian, self.scale, distance)
 
+    @cached_property
     def noise(self) -> float:
         """The rounding error in the objective, measured from moves too small to change it truly."""
         x, value = self.point.x, self.point.value

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.analysis.local.balance import Balance, balance
 from solvers.analysis.local.bending import Bending, bending
-from solvers.analysis.local.finding import GAP, OF_RISE, Finding
+from solvers.analysis.local.finding import GAP, OF_RISE, Finding, ceiling
 from solvers.analysis.local.plateau import plateau
 from solvers.analysis.local.site import Site, jacobian_at
 from solvers.analysis.local.walking import FAR, Walker
@@ -71,12 +71,29 @@ def _site(problem: Problem, point: Point) -> Site | None:
 
 def _negligible(site: Site, forces: Balance, bends: Bending, gain: float) -> float | None:
     """The margin within which the gain counts as nothing, or None if it is real."""
+    if (margin := _relative_margin(site, forces, bends, gain)) is None:
+        return None
+    if margin > ceiling(site.point.value):
+        margin = min(margin, _ceiling(site, forces))
+    return margin if gain <= margin else None
+
+
+def _ceiling(site: Site, forces: Balance) -> float:
+    return ceiling(site.point.value) + 1e-14 * _terms(site, forces) + 4 * site.noise
+
+
+def _terms(site: Site, forces: Balance) -> float:
+    """The size of the terms that may cancel in the objective and in the limits that hold it."""
+    size = np.abs(site.point.x)
+    return float(np.abs(site.gradient) @ size + np.abs(forces.multipliers) @ (abs(site.jacobian) @ size))
+
+
+def _relative_margin(site: Site, forces: Balance, bends: Bending, gain: float) -> float | None:
     problem, point = site.problem, site.point
     margin = GAP * min(abs(point.value), site.slope + bends.size) + 1e-13 * site.slope
     if gain <= margin:
         return margin
-    pressing = np.abs(forces.multipliers) @ (abs(site.jacobian) @ np.abs(point.x))
-    terms = float(np.abs(site.gradient) @ np.abs(point.x) + pressing)
+    terms = _terms(site, forces)
     if gain <= margin + _OF_SLOPE * terms:
         # At the foot of a square root the slope overstates the terms without limit.
         terms = min(terms, 100 * site.rise)
@@ -87,7 +104,7 @@ def _negligible(site: Site, forces: Balance, bends: Bending, gain: float) -> flo
     nears_zero = length > 0 and forces.slack_gain <= margin and gain >= abs(point.value) / 10
     if gain <= margin or (nears_zero and length <= _SHORT_STEP):
         return max(margin, 2 * gain)
-    margin += 4 * site.noise()
+    margin += 4 * site.noise
     if gain <= margin:
         return margin
     if nears_zero:
@@ -150,13 +167,19 @@ def _walker(site: Site, forces: Balance, bends: Bending, margin: float) -> Walke
     # Where the derivatives are nearly infinite they overstate the size of the terms, and so their rounding.
     rise = site.rise if bends.doubts else np.inf
     slope, size = min(site.slope, 1e3 * rise), min(bends.size, 1e3 * rise)
+
+    def further_rounding(reach: float) -> float:
+        likely = 1e-11 * reach * slope + 1e-14 * reach**2 * size
+        if likely <= reach**2 * ceiling(site.point.value):
+            return likely
+        return min(likely, 10 * reach**2 * _ceiling(site, forces))
+
     return Walker(
         problem,
         site.point,
         site.scale,
         np.maximum(problem.constraints.violations(site.values), 1e-13 * site.row_sizes),
-        # Rounding grows with the distance walked.
-        lambda far: margin + rounding + 1e-11 * (1 + far) * slope + 1e-14 * (1 + far) ** 2 * size,
+        lambda far: margin + rounding + further_rounding(1 + far),
         held,
         settle if len(bends.doubts) and site.hessian.shape[0] > 1 else None,
     )

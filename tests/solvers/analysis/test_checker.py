@@ -44,11 +44,20 @@ OPTIMA = [
     ("min -exp(-sqrt((x-3)^2 + (y-1)^2))", {"x": 3 + 1e-11, "y": 1}, "local_optimum"),
     ("min abs(sin(x)) + cos(y)", {"x": math.pi, "y": math.pi}, "local_optimum"),
     ("min 100*abs(y - x^2) + abs(1 - x)", {"x": 1, "y": 1}, "local_optimum"),
+    ("min x; x >= 0; x + sin(y) >= 0.5", {"x": 0, "y": 1}, "optimal"),
     ("min x*y; x = 3; y = 2", {"x": 3, "y": 2}, "optimal"),
     ("min sqrt(x) + y^2; x = 0", {"x": 0, "y": 0}, "local_optimum"),
 ]
 
 NOT_OPTIMA = [
+    ("min 1e9*(x-1) + (y-1)^2; x >= 1", {"x": 1, "y": 1.5}),
+    ("min 1e9*abs(x^2 - 1) + (y-1)^2", {"x": 1, "y": 1.5}),
+    ("min 1e15*x + y; x, y >= 0", {"x": 0, "y": 5}),
+    ("min (x - 1e6)^2 + (y-1)^2; x >= 1e6 + 1", {"x": 1e6 + 1, "y": 1.03}),
+    ("min (x - 1e9)^2", {"x": 1e9 + 2}),
+    ("min 1e20*(x - 1)^2", {"x": 1 + 1e-10}),
+    ("min (x - 1e9)^2 - y^2 + y^4", {"x": 1e9, "y": 0}),
+    ("min sqrt(x^2 + y^2) + abs(sin(z)); start x = 1e9, y = 1e9", {"x": 1, "y": 0, "z": 0}),
     ("max log(1 + exp(x)) - x^2/10000", {"x": 1}),
     ("max log(1 + exp(x)) - x^2/10000", {"x": 709.7}),
     ("max exp(x)*exp(-x^2/2000)", {"x": 1}),
@@ -164,6 +173,7 @@ def test_a_method_is_not_taken_at_its_word(claim):
         ("min x^2; c: 1e-9*x >= 5e-9", {"x": 0}),
         ("min x; x^2 + y^2 = 1", {"x": 0, "y": 0}),
         ("min x; 0 <= x <= 3; integer x", {"x": 0.5}),
+        ("min x + 19y; x >= 1; x <= 1e10*y; binary y", {"x": 1, "y": 1e-10}),
     ],
 )
 def test_a_point_outside_a_feasible_model_proves_nothing(text, values):

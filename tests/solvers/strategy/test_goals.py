@@ -85,3 +85,11 @@ def test_a_nonlinear_priority_leaves_its_ties_to_the_next():
     result = solve("min a: (x + y - 2)^2 priority 1; min b: (x - 5)^2 + y^2 priority 2", "MULTP", points=0)
     assert result.status.is_optimum
     assert result.x == pytest.approx({"x": 3.5, "y": -1.5}, abs=1e-4)
+
+
+def test_a_later_goal_that_is_not_convex_does_not_spoil_the_proof_of_an_earlier_one():
+    text = "goal x^2 + y^2 <= -1 priority 1; goal x*y + z^2 >= 4 priority 2; start z = 1"
+    result = solvers.solve(solvers.parse(text))
+    assert result.status == "optimal"
+    assert [goal.met for goal in result.goals.values()] == [False, True]
+    assert (result.x["x"], result.x["y"]) == pytest.approx((0, 0), abs=1e-3)
