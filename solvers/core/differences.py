@@ -9,12 +9,16 @@ from solvers.core.arrays import Dense, Vector
 
 # Balances the truncation and rounding errors of a second-order difference.
 _RELATIVE_STEP = float(np.finfo(float).eps) ** (1 / 3)
-# Below this size a variable's value no longer tells its scale: it may just be passing zero.
-_SMALLEST_SCALE = 1e-2
+# Below this share of its unit a variable's value no longer tells its scale: it may just be passing zero.
+_SMALLEST_SHARE = 1e-2
 
 
 def differentiate(
-    function: Callable[[Vector], Vector | float], x: Vector, lower: Vector, upper: Vector
+    function: Callable[[Vector], Vector | float],
+    x: Vector,
+    lower: Vector,
+    upper: Vector,
+    units: Vector | None = None,
 ) -> Dense:
     """The derivative with a column for each variable: a vector if `function` gives a number."""
 
@@ -29,7 +33,7 @@ def differentiate(
     for index, (value, least, most) in enumerate(
         zip(x.tolist(), lower.tolist(), upper.tolist(), strict=True)
     ):
-        step = _RELATIVE_STEP * max(abs(value), _SMALLEST_SCALE)
+        step = _RELATIVE_STEP * max(abs(value), _SMALLEST_SHARE * (1.0 if units is None else units[index]))
         below, above = value - least, most - value
         if below >= step and above >= step:
             ahead, behind = at(index, step), at(index, -step)

@@ -88,6 +88,8 @@ class Function:
     polynomial: Polynomial | None = None
     """Present exactly when the degree is linear or quadratic."""
     squares: Squares | None = None
+    units: Vector | None = None
+    """Each variable's natural size, for taking differences, where some are far below 1."""
 
     @staticmethod
     def from_polynomial(polynomial: Polynomial, shape: Shape = LINEAR_SHAPE) -> Function:

@@ -148,7 +148,7 @@ class Problem:
     def gradient(self, x: Vector) -> Vector:
         """It may hold NaN or infinity, as may every derivative."""
         if self.objective.gradient is None:
-            return differentiate(self.value, self.clip(x), self.lower, self.upper)
+            return self._differences(self.value, x)
         self.meter.check()
         self.meter.gradient += 1
         return self.objective.gradient(self.clip(x))
@@ -215,9 +215,12 @@ class Problem:
     def _jacobian_of(self, function: VectorFunction, x: Vector) -> Matrix:
         self.meter.check()
         if function.jacobian is None:
-            return differentiate(function.values, self.clip(x), self.lower, self.upper)
+            return self._differences(function.values, x)
         return function.jacobian(self.clip(x))
 
+    def _differences(self, function: Callable[[Vector], Vector | float], x: Vector) -> Dense:
+        return differentiate(function, self.clip(x), self.lower, self.upper, self.objective.units)
+
     def _symmetric_differences(self, gradient: Callable[[Vector], Vector], x: Vector) -> Dense:
-        rough = differentiate(gradient, self.clip(x), self.lower, self.upper)
+        rough = self._differences(gradient, x)
         return (rough + rough.T) / 2

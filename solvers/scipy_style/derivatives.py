@@ -1,4 +1,4 @@
-"""Whether the user's derivatives belong to the functions: a verdict is only as true as they are."""
+"""Derivatives of Python functions: the steps for differences, and a test of those that the user wrote."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,16 +8,17 @@ import numpy as np
 
 from solvers.analysis.feasibility import usual_sizes
 from solvers.core.arrays import Matrix, Vector
-from solvers.core.functions import Function, VectorFunction
+from solvers.core.functions import VectorFunction
 from solvers.core.problem import Objective, Problem
 
 # In scales. A mismatch counts only if it shows at both, which noise seldom does.
 _DISTANCES = (1e-4, 1e-3)
 MOST_EVALUATIONS = 12
+_TINY = 1e-4
 
 
 def mismatch(problem: Problem, x: Vector) -> str:
-    """What is wrong with them beside `x`, or nothing."""
+    """What is wrong with the user's derivatives beside `x`, or nothing. A verdict rests on them."""
     objective, rows = problem.objective, problem.constraints.nonlinear
     tests: list[tuple[str, Callable[[Vector, Vector], bool]]] = []
     if objective.gradient is not None:
@@ -38,11 +39,29 @@ def mismatch(problem: Problem, x: Vector) -> str:
     return ""
 
 
+def with_units(problem: Problem) -> Problem:
+    """A tiny start gives its variable's unit, if the objective feels a change of that size."""
+    x = problem.clip(problem.start)
+    if not len(tiny := np.flatnonzero((x != 0) & (np.abs(x) < _TINY))):
+        return problem
+    units, value = np.ones(problem.size), problem.value(x)
+    for variable in tiny.tolist():
+        moved = x.copy()
+        moved[variable] *= 2 if problem.lower[variable] < 2 * x[variable] < problem.upper[variable] else 0.5
+        if abs(problem.value(moved) - value) > 1e-3 * abs(value):
+            units[variable] = abs(x[variable])
+    return replace(problem, objectives=(Objective(replace(problem.objective, units=units)),))
+
+
 def without_derivatives(problem: Problem) -> Problem:
     rows = problem.constraints
     if rows.nonlinear is not None:
         rows = replace(rows, nonlinear=VectorFunction(rows.nonlinear.size, rows.nonlinear.values))
-    return replace(problem, objectives=(Objective(Function(problem.objective.value)),), constraints=rows)
+    return replace(
+        problem,
+        objectives=(Objective(replace(problem.objective, gradient=None, hessian=None)),),
+        constraints=rows,
+    )
 
 
 def _slopes_differ(

@@ -4,6 +4,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -73,6 +74,9 @@ def minimize(
         problem = replace(problem, start=x, names=[f"x[{index}]" for index in range(len(x))])
         own = _own_options(chosen, options, tol)
         run = begin(problem, chosen.name, seed=options.get("seed", 0), options=own, limits=limits)
+        if objective.function.gradient is None:
+            with suppress(Halt), np.errstate(all="ignore"):
+                run.problem = derivatives.with_units(run.problem)
         _drive(run, callback)
         if run.best.value == math.inf and objective.values < run.meter.max_evaluations:
             objective.raise_division_by_zero(run.best.x)

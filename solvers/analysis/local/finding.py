@@ -12,7 +12,7 @@ OF_RISE = 1e-12
 
 
 def ceiling(value: float) -> float:
-    """The most that any margin may be, rounding apart. One steep term or large offset must not excuse more."""
+    """The most that any margin may be, rounding apart. A steep term or an offset must not excuse more."""
     return GAP * max(abs(value), 1.0)
 
 

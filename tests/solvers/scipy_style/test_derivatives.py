@@ -53,3 +53,17 @@ def test_a_confirmed_minimum_stands_when_the_search_for_others_uses_up_maxfev(ja
     result = minimize(rosen, [-1.2, 1], jac=jac, options={"maxfev": 600})
     assert (result.success, result.nfev <= 600) == (True, True)
     assert "limit on evaluations" in result.message
+
+
+@pytest.mark.parametrize(
+    ("function", "start", "answer"),
+    [
+        (lambda x: np.exp(1e7 * x[0]) - 3e7 * x[0], [1e-7], [1e-7 * np.log(3)]),
+        (lambda x: rosen(x * [1e9, 1]) + 1, [2e-9, 3], [1e-9, 1]),
+        (bowl, [1e-9, 1e-9], [1, 2]),
+    ],
+)
+def test_a_tiny_start_sets_the_differences_only_where_it_is_a_true_size(function, start, answer):
+    result = minimize(function, start, options={"effort": "quick"})
+    assert result.success
+    assert result.x == pytest.approx(answer, rel=1e-4, abs=0)
