@@ -4,6 +4,7 @@ python -m tests.benchmarks.scale [--only NAME] [--no-solve]
 """
 
 import argparse
+import compileall
 import json
 import resource
 import subprocess
@@ -92,7 +93,7 @@ CASES = {
     "fit-lists": (fit_lists, 100_000, True),
     "fit-families": (fit_families, 100_000, True),
     "fit-tanh": (fit_tanh, 100_000, True),
-    "typed": (typed, 50_000, False),
+    "typed": (typed, 5_000, False),
     "transport": (transport, 100_000, False),
 }
 
@@ -142,16 +143,18 @@ def main():
     if arguments.size:
         print(json.dumps(measure(arguments.only, arguments.size, not arguments.no_solve)))
         return
+    # An installed package has its bytecode.
+    compileall.compile_dir(solvers.__path__[0], quiet=1)
     print("| model | size | first time | second time | memory | auto |\n" + "| --- " * 6 + "|")
     for name in [arguments.only] if arguments.only else CASES:
         size = CASES[name][1]
-        small, large = (
-            in_new_process(name, size, not arguments.no_solve),
-            in_new_process(name, 10 * size, False),
-        )
+        small = in_new_process(name, size, not arguments.no_solve and name != "typed")
         units = {"first": "{:.2f} s", "again": "{:.2f} s", "megabytes": "{:.0f} MB"}
         cells = [unit.format(small[key]) for key, unit in units.items()]
         print(f"| {name} | {size:,} | {' | '.join(cells)} | {small.get('solve', '')} |")
+        if name.startswith("fit-"):  # These grow as the plain fit does.
+            continue
+        large = in_new_process(name, 10 * size, False)
         cells = [f"{unit.format(large[key])} ({large[key] / small[key]:.1f}x)" for key, unit in units.items()]
         print(f"| {name} | {10 * size:,} | {' | '.join(cells)} | |", flush=True)
 

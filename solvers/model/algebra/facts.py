@@ -156,9 +156,12 @@ class Facts:
         return False, False
 
     def _roots_of(self, form: Form, known: Known) -> Roots:
+        shown = Roots.shown_by(*known[:4])
+        if known.degree.max() <= Degree.LINEAR:
+            return shown
         is_negative = (form.weights < 0) | (self.slots.low[form.slots] < 0)
         entries = Roots._make(field[form.slots] for field in self._roots)
-        return entries.summed(form, is_negative).joined(Roots.shown_by(*known[:4]))
+        return entries.summed(form, is_negative).joined(shown)
 
     def _roots_through(self, atom: Atom, known: list[Known]) -> Roots | None:
         """What a product, a quotient, a power or an exponential takes over from its arguments."""

@@ -65,7 +65,8 @@ def lay_out(rows: list[list[str]], name: str, check: Callable[[], None]) -> Layo
             columns.append(cells)
         elif "".join(cells).strip():
             notes.append(f"{name}: column {place + 1} has no header, and was left out.")
-    if kept := next(filter(TOTAL.fullmatch, columns[0]), ""):
+    names = () if is_number(columns[0][0]) and is_number(columns[0][-1]) else columns[0]
+    if kept := next(filter(TOTAL.fullmatch, names), ""):
         row = numbers[columns[0].index(kept)]
         notes.append(
             f"{name}: row {row} is named '{kept}', but is no sum of all above it, so it counts as data."
