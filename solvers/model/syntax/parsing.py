@@ -22,6 +22,7 @@ from solvers.model.syntax.tree import Node, Sentence
 from solvers.model.syntax.words import KEYWORDS
 
 _GROWER = Grower()
+_COMPARING_WORDS = ("positive", "negative", "nonnegative", "least", "most", "than", "between", "equals")
 _LOOP_ADVICE = "Write a loop as `for i in 1..n`, as in sum(x[i] for i in 1..n) or `x[i] >= 0 for i in 1..n`."
 
 
@@ -64,6 +65,7 @@ def _parse_statement(tokens: list[Token], check: Callable[[], None]) -> Sentence
     label = tokens[0] if tokens and tokens[0].type == "LABEL" else None
     if relation := plain_relation(tokens[bool(label) :]):
         return _GROWER.constraint([label, relation, []])
+    _refuse_words(tokens)
     tokens = with_runs(tokens)
     parser: Any = _parser().parse_interactive("")
     feed = parser.parser_state.feed_token
@@ -78,6 +80,14 @@ def _parse_statement(tokens: list[Token], check: Callable[[], None]) -> Sentence
     except UnexpectedToken as error:
         raise _explain(tokens, position, error.expected) from None
     return sentence
+
+
+def _refuse_words(tokens: list[Token]) -> None:
+    """As in `x and y are positive` or `x must be at least 1`."""
+    if tokens[0].type in ("NAME", "LABEL") and not any(token.type == "COMPARE" for token in tokens):
+        for token in tokens[1:]:
+            if token.type == "NAME" and token.value.lower() in _COMPARING_WORDS:
+                raise Fault("Write this with a sign, as in `x, y >= 0` or `x <= 4`.", token.at)
 
 
 def _explain(tokens: list[Token], position: int, expected: set[str]) -> Fault:

@@ -103,9 +103,9 @@ def products_and_powers(random, depth=3):
 
 
 @pytest.mark.parametrize("make", [any_formula, products_and_powers])
-def test_what_is_called_convex_lies_under_its_chords(make, seeds=range(700)):
+def test_what_is_called_convex_lies_under_its_chords(make):
     proved = 0
-    for seed in seeds:
+    for seed in range(700):
         random = Random(seed)
         text = f"min {make(random)} + {EVERY_VARIABLE}\n{box(random)}"
         try:

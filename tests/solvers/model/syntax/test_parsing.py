@@ -195,6 +195,8 @@ def test_a_plain_model_has_no_notes():
         ("x §∈ {0, 1}", "binary x"),
         ("let m = 7 §// 2", "comment begins with #"),
         ("data foods = §foods.csv", "in quotes"),
+        ("x and y are §positive", "x, y >= 0"),
+        ("x must be at §least 1", "with a sign"),
         ("let c = [1 §-2]", "commas"),
         ("let x §>= 0", "no declaration"),
         ("integer x §y", "with commas"),
