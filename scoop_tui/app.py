@@ -17,8 +17,9 @@ from scoop_tui.exit_status import FAILURE, SUCCESS
 from scoop_tui.plain.transcript import Transcript
 from scoop_tui.screens.conversing import ConversingScreen
 from scoop_tui.screens.viewing import ViewingScreen
-from sessions.events import Message
+from sessions.events import Event, Message
 from sessions.session import Session
+from sessions.wording import solved
 
 if TYPE_CHECKING:
     from scoop_tui.screens.playing import TakenOver
@@ -30,6 +31,14 @@ class _EverySegmentStyled(LineFilter):
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [Segment(text, style or Style.null()) for text, style, _ in segments]
+
+
+def _farewell(session: Session) -> Iterator[Event]:
+    """The full screen takes the answer with it."""
+    if session.result is not None:
+        yield Message(solved(session.result, limit=0).headline)
+    if session.journal_path is not None and session.state.model:
+        yield Message("To carry on, start scoop-tui and type /resume.")
 
 
 class ScoopApp(App[None]):
@@ -49,6 +58,7 @@ class ScoopApp(App[None]):
             if isinstance(self.source, Session):
                 self.source.close()
                 Transcript().write(event for event in self.source.drain() if isinstance(event, Message))
+                Transcript().write(_farewell(self.source))
         return FAILURE if self.return_code else SUCCESS
 
     def on_mount(self) -> None:

@@ -6,6 +6,7 @@ import textwrap
 from itertools import groupby
 from typing import Any
 
+from sessions.wording import capitalised
 from solvers.catalogue import METHODS
 from solvers.core.method import Method, Takes
 from solvers.core.options import describe
@@ -41,7 +42,7 @@ def _text() -> str:
         sorted(METHODS, key=lambda m: families.index(m.family)), lambda m: m.family
     ):
         lines = [
-            wrapper.fill(f"  {method.name:<{margin - 2}}{method.description.rstrip('.')}. {method.suits}")
+            wrapper.fill(f"  {method.name:<{margin - 2}}{capitalised(method.description)}. {method.suits}")
             for method in members
         ]
         blocks.append("\n".join([family.value, *lines]))

@@ -68,6 +68,17 @@ SETTINGS = {
     "time_limit": Setting("a limit in seconds; pauses do not count", ("none",)),
 }
 
+OTHER_WORDS = {"exit": "quit", "solve": "run", "undo": "back"}
+"""What people try first. They may be typed bare, as the commands' own names may."""
+_NEAR_WORDS = {
+    "load": "open",
+    "clear": "new",
+    "show": "model",
+    "remove": "drop",
+    "delete": "drop",
+    "method": "switch",
+}
+
 _BY_NAME = {command.name: command for command in COMMANDS}
 
 
@@ -81,9 +92,7 @@ def split(line: str) -> tuple[str, str] | None:
 def find(name: str) -> Command:
     if name in _BY_NAME:
         return _BY_NAME[name]
-    close = difflib.get_close_matches(
-        {"exit": "quit", "solve": "run", "undo": "back"}.get(name, name), _BY_NAME
-    )
+    close = difflib.get_close_matches((OTHER_WORDS | _NEAR_WORDS).get(name, name), _BY_NAME)
     advice = f"Did you mean /{close[0]}?" if close else "/help lists them."
     raise InputError(f"There is no command /{name}. {advice}")
 
@@ -92,5 +101,5 @@ def is_work(line: str) -> bool:
     """Whether a session in which this line was entered has something to keep."""
     command = split(line)
     if command is None:
-        return line.strip() not in ("", "?")
+        return line.strip().casefold() not in ("", "?", "help")
     return bool(command[1]) and command[0] in ("open", "example", "edit", "add")

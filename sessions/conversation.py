@@ -187,7 +187,7 @@ class Conversation:
 
     def _with_slash(self, text: str, question: Question | None) -> str:
         """A lone word such as `back` is that command, unless it could be an answer."""
-        board, word = self._desk.board, "quit" if text.casefold() == "exit" else text.casefold()
+        board, word = self._desk.board, commands.OTHER_WORDS.get(text.casefold(), text.casefold())
         if self._held or word not in _BARE_WORDS:
             return as_a_way_in(text) if self._desk.model is None and not self._held else text
         names = (*board.state.variables, *(one.text for one in board.vocabulary.statements))
@@ -237,7 +237,9 @@ class Conversation:
         elif yes_or_no(text):
             self._voice.say("No question is open.", Tone.NOTE)
         else:
-            raise InputError("No question is open. Type a constraint to add it, or /help.")
+            raise InputError(
+                "No question is open. Type a constraint to add it, a named one again to change it, or /help."
+            )
 
     def _answers_aside(self, text: str) -> bool:
         desk, aside = self._desk, self._desk.aside
@@ -258,7 +260,7 @@ class Conversation:
         desk = self._desk
         lines_left = restore(recording, desk, self._driver)
         if (attempt := self._driver.attempt) and attempt.result:
-            self._remedies.offer(attempt.model, attempt.result)
+            self._remedies.offer(attempt, attempt.result)
         desk.is_trusted = False
         try:
             for line in lines_left:
@@ -274,7 +276,7 @@ class Conversation:
     def _follow_up(self, attempt: Attempt) -> None:
         if attempt.result is not None:
             self._pass_by()
-            self._remedies.offer(attempt.model, attempt.result)
+            self._remedies.offer(attempt, attempt.result)
 
     def _prompt(self, ask: bool = True) -> None:
         desk, question = self._desk, None
@@ -293,5 +295,5 @@ class Conversation:
 
 def _warm_up() -> None:
     """The first derivative loads sympy. Better while the user reads than at a switch in mid-run."""
-    problem = parse("minimize exp(x)").problem
+    problem = parse("minimize sin(x)").problem
     problem.gradient(np.zeros(1))

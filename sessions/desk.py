@@ -9,7 +9,7 @@ from sessions.draft import Draft, understood
 from sessions.events import Activity, Choice, Question
 from sessions.settings import AUTO, Settings
 from sessions.voice import Voice
-from sessions.wording import one_line
+from sessions.wording import capitalised, one_line
 from solvers import catalogue
 from solvers.core.errors import InputError
 from solvers.core.method import Method
@@ -139,4 +139,4 @@ class Desk:
 
 
 def _choices(methods: list[Method]) -> tuple[Choice, ...]:
-    return tuple(Choice(method.name, method.description) for method in methods)
+    return tuple(Choice(method.name, capitalised(method.description)) for method in methods)

@@ -181,7 +181,7 @@ class Driver:
         activity = Activity.RUNNING if self.is_running else at_rest
         self._desk.board.update(
             activity=activity,
-            status=_status(activity, attempts[-1], bool(self.comparison)) if attempts else "",
+            status=_status(activity, attempts, bool(self.comparison)) if attempts else "",
             run=attempts[-1].number if attempts else 0,
             iterations=attempts[-1].run.iterations if attempts else 0,
             comparison=self.comparison.table() if self.comparison else None,
@@ -239,10 +239,13 @@ class Driver:
         self._voice.say("/switch METHOD carries on from that method's answer.", Tone.NOTE)
 
 
-def _status(activity: Activity, attempt: Attempt, is_compared: bool) -> str:
+def _status(activity: Activity, attempts: list[Attempt], is_compared: bool) -> str:
+    attempt = attempts[-1]
     run, method = attempt.run, attempt.leg.method.name
-    if is_compared and activity is not Activity.PAUSED:
-        doing = f"comparing {method}" if activity is Activity.RUNNING else f"compared; the last was {method}"
+    if is_compared and activity is Activity.FINISHED:
+        return f"compared {wording.counted(len(attempts), 'method')}"
+    if is_compared and activity is Activity.RUNNING:
+        doing = f"comparing {method}"
     elif attempt.result is not None and not is_compared:
         doing = attempt.result["status"].replace("_", " ")
     else:

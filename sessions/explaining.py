@@ -46,7 +46,7 @@ _PROMISES = {
 
 
 def method_help(method: Method) -> str:
-    lines = [f"{method.name}: {method.description}", method.suits]
+    lines = [f"{method.name}: {wording.capitalised(method.description)}", method.suits]
     lines += [
         f"  {option.name} (default {option.default}): {option.help}" for option in describe(method.options)
     ]
@@ -83,7 +83,7 @@ class Explaining:
             raise InputError("/methods takes nothing, or the word all. /help METHOD tells of one.")
         is_narrowed = self._desk.model is not None and not argument
         methods = self._desk.fitting if is_narrowed else catalogue.METHODS
-        rows = [(method.name, method.description) for method in methods]
+        rows = [(method.name, wording.capitalised(method.description)) for method in methods]
         title = "Methods that fit: /switch METHOD chooses one" if is_narrowed else "Methods"
         self._voice.show(wording.table(title, ("method", "what it is"), rows))
 

@@ -18,14 +18,18 @@ from solvers.strategy.plan import plan_for
 
 _SAID = {
     **dict.fromkeys(("yes", "y", "yeah", "yep", "ok", "okay", "sure", "true", "はい"), "yes"),
+    **dict.fromkeys(("yes please", "of course"), "yes"),
+    **dict.fromkeys(("no thanks", "of course not", "never", "that's all"), "no"),
     **dict.fromkeys(("no", "n", "nope", "none", "no more", "done", "false", "いいえ", "なし"), "no"),
 }
+
+_NOT_NEGATIVE = re.compile(r"(all |only )?(positive|no negatives?|no[nt][ -]?negative)( only)?\.?")
 
 # How to say yes, where yes means adding to the model.
 _HOW = {
     "constraints": "Type one, such as {total} <= 10",
     "fuzzy": "To make one a goal, name it: {row}, or {row} weight 3",
-    "objectives": "To add one, type it: maximize {first} priority 2",
+    "objectives": "To add one: maximize {first} priority 2",
     "whole": "Type the names of any that must be, or all",
     "start": "Type one, such as {first} = 1",
 }
@@ -57,13 +61,17 @@ class Interview:
             f"{reading.answer.capitalize()}: {reading.reason}.",
         )
         if node.id == "constraints" and reading.answer == "yes":
-            text, suggestion, reason = "Any more constraints?", "no", f"So far {reading.reason}."
+            text, suggestion, reason = (
+                "Any more constraints?",
+                "no",
+                f"So far {reading.reason}. Type the next.",
+            )
         elif node.id == "constraints":
             reason = "None so far."
-        if node.id in _HOW and (suggestion == "no" or node.id == "constraints"):
+        if node.id in _HOW and reading.answer == "no":
             reason += f" {self._how(node.id)}."
         elif node.id == "negative" and suggestion == "yes":
-            reason += " Type no to keep them all at 0 or more."
+            reason += " If they are amounts of things, type no."
         return Question(node.id, text, suggestion, printable(reason), tuple(one.key for one in node.answers))
 
     def help(self) -> str:
@@ -156,6 +164,8 @@ class Interview:
         node, word = turn.node, yes_or_no(text) or editing.plain(text)
         if node.id == "linear":
             word = {"linear": "yes", "nonlinear": "no"}.get(word, word)
+        elif node.id == "negative" and _NOT_NEGATIVE.fullmatch(word):
+            word = "no"
         names = model.problem.names
         if node.id == "whole" and text in ("y", "n") and text in (n.partition("[")[0] for n in names):
             raise InputError(f"{text} is also a variable. Type {word}, or: integer {text}")

@@ -54,6 +54,8 @@ class Modelling:
             desk.configure(replace(desk.settings, method=AUTO))
         gone = [line for line in was if line not in desk.board.state.model]
         text = f"Taken back: {wording.listed(gone, most=3)}" if gone else "Taken back."
+        if gone and (back := [line for line in desk.board.state.model if line not in was]):
+            text += f"\nAs before: {wording.listed(back, most=3)}"
         self._say(text + "\n/run solves the model as it now is." * ("method" in draft.answers), Tone.NOTE)
 
     def show(self, _: str) -> None:

@@ -5,6 +5,7 @@ import time
 from sessions import commands, editing
 from sessions.desk import Interrupted
 from sessions.events import Preview, Question
+from sessions.restating import restated
 from sessions.revising import build
 from sessions.wording import counted, one_line
 from solvers.core.errors import InputError, ModelError
@@ -45,6 +46,8 @@ def _preview(line: str, source: Source | None, model: Model | None, question: Qu
         return Preview()
     if source is not None and (source.format is not Format.SCOOP or len(source.text) > _LONGEST_MODEL):
         return Preview()
+    if model is not None and (whole := restated(model, text)):
+        return _read(editing.with_text(source, whole), model, "changes it to ")
     base = source.text if source else ""
     try:
         return _read(editing.with_text(source, editing.appended(base, text)), model)
@@ -52,7 +55,7 @@ def _preview(line: str, source: Source | None, model: Model | None, question: Qu
         raise editing.blamed(error, base, text) from None
 
 
-def _read(source: Source, earlier: Model | None) -> Preview:
+def _read(source: Source, earlier: Model | None, lead: str = "") -> Preview:
     if unread := [path for path in table_paths(source.text) if path not in source.tables]:
         return Preview(one_line(f"reads the table {unread[0]}"))
     deadline = time.thread_time() + _SECONDS
@@ -63,10 +66,14 @@ def _read(source: Source, earlier: Model | None) -> Preview:
 
     if (model := build(source, check)) is None:
         return Preview()
-    added = model.statements[len(earlier.statements) if earlier else 0 :]
+    before = earlier.statements if earlier else ()
+    was = {one.tidy for one in before}
+    added = (
+        [one for one in model.statements if one.tidy not in was] if lead else model.statements[len(before) :]
+    )
     known = set(earlier.problem.names if earlier else ())
     fresh = [name for name in model.problem.names if name not in known]
-    parts = [added[0].tidy if len(added) == 1 else counted(len(added), "statement")] if added else []
+    parts = [lead + added[0].tidy if len(added) == 1 else counted(len(added), "statement")] if added else []
     parts += [f"new: {', '.join(fresh)}" if len(fresh) <= 6 else counted(len(fresh), "new variable")] * bool(
         fresh
     )

@@ -2,8 +2,12 @@
 
 import math
 
+import numpy as np
+
 from sessions import editing
+from sessions.attempt import Attempt
 from sessions.desk import Aside, Desk
+from sessions.dust import ROUNDING
 from sessions.events import Question, Tone
 from sessions.interview import yes_or_no
 from sessions.records import Record
@@ -26,11 +30,30 @@ class Remedies:
     def __init__(self, desk: Desk, reviser: Reviser) -> None:
         self._desk, self._reviser = desk, reviser
 
-    def offer(self, model: Model, result: Record) -> None:
+    def offer(self, attempt: Attempt, result: Record) -> None:
+        model = attempt.model
         if result["status"] == "infeasible" and result.get("conflict"):
             self._offer_goals(model, result["conflict"])
         elif result["status"] == "unbounded":
-            self._question_signs(model, result.get("direction") or {})
+            # Along a curve, a negative value may do the harm while it rises towards 0.
+            reached = (
+                () if model.problem.is_linear else zip(model.problem.names, attempt.run.best.x, strict=True)
+            )
+            self._question_signs(model, result.get("direction") or {}, {name for name, x in reached if x < 0})
+        elif result["status"] == "optimal":
+            self._point_out_negatives(model, result["x"])
+
+    def _point_out_negatives(self, model: Model, x: dict[str, float | None]) -> None:
+        """A plan that says nothing of signs has probably left them out, and may make -6 tables."""
+        problem = model.problem
+        is_plan = problem.is_linear and (problem.objectives or problem.goals)
+        if not is_plan or not model.statements or np.any(np.isfinite(problem.lower) & (problem.lower <= 0)):
+            return
+        free = _free(model)
+        if negative := [name for name in free if (x.get(name) or 0) < -ROUNDING]:
+            mend = one_line(f"{editing.spelled(model, free)} >= 0", 80)
+            text = f"{listed(negative, most=3)} came out negative. If that cannot be, type: {mend}"
+            self._desk.voice.say(text, Tone.WARNING)
 
     def _offer_goals(self, model: Model, conflict: list[str]) -> None:
         rows = set(model.problem.constraints.names)
@@ -66,10 +89,9 @@ class Remedies:
         )
         self._desk.aside = Aside(question, _GOALS_HELP, take)
 
-    def _question_signs(self, model: Model, direction: dict[str, float]) -> None:
-        problem = model.problem
-        free = [name for name, lower in zip(problem.names, problem.lower, strict=True) if lower == -math.inf]
-        falling = [name for name in free if (direction.get(name) or 0) < 0]
+    def _question_signs(self, model: Model, direction: dict[str, float], negative: set[str]) -> None:
+        free = _free(model)
+        falling = [name for name in free if name in negative or (direction.get(name) or 0) < 0]
         if not falling:
             example = f", such as /add {next(iter(direction))} <= 100" if direction else ""
             self._desk.voice.say(f"A limit is probably missing{example}.", Tone.NOTE)
@@ -85,9 +107,14 @@ class Remedies:
             return bool(said)
 
         text = f"May {listed(free)} really be negative?"
-        reason = f"No bound stops {listed(falling)} from falling. Type no to allow only 0 or more."
+        reason = f"No bound stops {listed(falling)} from going below 0. Type no to allow only 0 or more."
         question = Question("unbounded", one_line(text, 400), "yes", one_line(reason, 400), ("yes", "no"))
         self._desk.aside = Aside(question, _NEGATIVE_HELP, take)
+
+
+def _free(model: Model) -> list[str]:
+    problem = model.problem
+    return [name for name, lower in zip(problem.names, problem.lower, strict=True) if lower == -math.inf]
 
 
 def _softenable(model: Model, conflict: list[str]) -> list[Statement]:

@@ -1,5 +1,7 @@
 """Putting a changed model on the desk: the route is checked again, and an answer is solved again."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
@@ -11,17 +13,20 @@ from sessions.desk import Desk
 from sessions.draft import Draft
 from sessions.driver import Driver
 from sessions.events import Tone
+from sessions.restating import restated, stricter_twins
 from sessions.settings import AUTO
-from sessions.wording import one_line
+from sessions.wording import counted, listed, one_line
 from solvers import catalogue
 from solvers.core.arrays import Vector
 from solvers.core.errors import InputError, ModelError
 from solvers.model.building import table_paths
+from solvers.model.files.tables import parse_table
 from solvers.model.loading import build_model, with_tables
 from solvers.model.model import Kind, Model, Source
 from solvers.strategy.flowchart import Turn, route
 
 _LINES_REPORTED = 12
+_LINE_NUMBER = re.compile(r"^Line \d+: ")
 _STATED_BY = {"constraints", "fuzzy", "objectives", "whole", "start"}
 
 
@@ -45,16 +50,30 @@ class Reviser:
         desk = self._desk
         earlier = self.editable() if desk.model else None
         base = earlier.source.text if earlier else desk.draft.source.text if desk.draft.source else ""
+        # In a piped file, as in an opened one, a name used twice is a fault.
+        may_restate = desk.interactive or "method" in desk.draft.answers
+        whole = restated(earlier, text) if earlier and may_restate else None
+        source = editing.with_text(desk.draft.source, whole or editing.appended(base, text))
+        if whole and desk.is_trusted:
+            # A table that is named again is read again, as its file may have changed.
+            again = table_paths(text)
+            source = replace(
+                source, tables={path: old for path, old in source.tables.items() if path not in again}
+            )
         try:
-            source, model = self._built(editing.with_text(desk.draft.source, editing.appended(base, text)))
+            source, model = self._built(source)
         except ModelError as error:
-            raise editing.blamed(error, base, text) from None
+            raise error if whole else editing.blamed(error, base, text) from None
         if earlier is None and model is not None and len(model.statements) > 1 and "\n" in text.strip():
             self.begin_with(source, model)
         else:
-            self._revise(source, model, list(_differences(earlier, model)), answers or {})
+            held = desk.draft.source.tables if desk.draft.source else {}
+            tables = [
+                _contents(path, table) for path, table in source.tables.items() if table != held.get(path)
+            ]
+            self._revise(source, model, [*_differences(earlier, model), *tables], answers or {})
             if model is None:
-                self._say(f"Noted: {one_line(text)}", Tone.NOTE)
+                self._say("\n".join([f"Noted: {one_line(text)}", *tables]), Tone.NOTE)
 
     def rewrite(
         self, text: str, report: list[str] | None = None, answers: Mapping[str, str] | None = None
@@ -110,6 +129,9 @@ class Reviser:
         if report:
             self._say("\n".join(_abridged(report)))
         self._warn(model, earlier.warnings if earlier else ())
+        for twin in stricter_twins(earlier, model) if earlier else ():
+            name = one_line(twin.name or twin.tidy)
+            self._say(f"The stricter {name} still holds. /drop {name} removes it.", Tone.WARNING)
         if unasked := [text for node, text in news.items() if node not in answers]:
             self._say(f"The route has changed: {'; '.join(unasked)}.", Tone.NOTE)
         if obstacle := catalogue.find(desk.settings.method).obstacle(model.problem):
@@ -122,9 +144,20 @@ class Reviser:
                 driver.go()
 
     def _warn(self, model: Model, known: tuple[str, ...]) -> None:
-        fresh = [warning for warning in model.warnings if warning not in known]
+        # A line's number changes when one above it is dropped.
+        said = Counter(_LINE_NUMBER.sub("", warning) for warning in known)
+        fresh = []
+        for warning in model.warnings:
+            said[words := _LINE_NUMBER.sub("", warning)] -= 1
+            fresh += [warning] * (said[words] < 0)
         if fresh:
             self._say("\n".join(_abridged(fresh)), Tone.WARNING)
+
+
+def _contents(path: str, text: str) -> str:
+    """The columns' names are needed for the very next line."""
+    table = parse_table(text, path)
+    return one_line(f"{path} has {counted(len(table), 'row')}, with {listed(table.columns, most=12)}.", 400)
 
 
 def _abridged(lines: list[str]) -> list[str]:

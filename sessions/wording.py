@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from sessions.dust import ROUNDING, swept, swept_sensitivity
 from sessions.events import Question, Row, Solved, Table
 
 if TYPE_CHECKING:
@@ -26,7 +27,9 @@ _HEADLINES = {
     "not_found": "No feasible point found",
 }
 
-_ROUNDING = 1e-13
+# The result has no other sign that a model is only equations.
+_NO_OBJECTIVE = "This is a solution"
+_LONGEST_METHOD = 14
 
 ROWS_SHOWN = 30
 ROW_HEADER = f"{'iter':>6}  {'method':<10} {'objective':>15} {'violation':>9} {'evals':>7}  step"
@@ -70,8 +73,20 @@ def point_text(values: Iterable[tuple[str, float]], most: int = 4) -> str:
 
 def row_text(row: Row) -> str:
     """A line of the log, to go under `ROW_HEADER`."""
-    figures = f"{number(row.objective):>15} {number(row.violation, 2):>9} {row.evaluations:>7}"
-    return one_line(f"{row.iteration:>6}  {row.method:<10} {figures}  {row.action}").rstrip()
+    method = logged_name(row.method)
+    # A long name borrows the room that the objective does not need, so that the columns stay in line.
+    objective = number(row.objective).rjust(25 - len(method))
+    violation = number(0.0 if row.violation < ROUNDING else row.violation, 2)
+    figures = f"{objective} {violation:>9} {row.evaluations:>7}"
+    return one_line(f"{row.iteration:>6}  {method} {figures}  {row.action}").rstrip()
+
+
+def logged_name(method: str) -> str:
+    return method if len(method) <= _LONGEST_METHOD else f"{method[: _LONGEST_METHOD - 1]}."
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def question_hint(question: Question) -> str:
@@ -109,10 +124,26 @@ def _width(text: str) -> int:
 
 def solved(data: Mapping[str, Any], limit: int | None = ROWS_SHOWN) -> Solved:
     """The event for a result as `Result.to_dict` gives it."""
-    headline = _HEADLINES.get(data["status"], one_line(data["status"]))
-    if data["objective"] is not None and data["status"] != "unbounded":
-        headline += f": objective {number(data['objective'])}"
+    headline = one_line(_headline(data))
     return Solved(data["status"], headline, printable(data["message"]), result_tables(data, limit), data)
+
+
+def _headline(data: Mapping[str, Any]) -> str:
+    verdict = _HEADLINES.get(data["status"], data["status"])
+    if data["objective"] is None or data["status"] == "unbounded":
+        return str(verdict)
+    if data["message"].startswith(_NO_OBJECTIVE):
+        return "Solved: every constraint is met"
+    goals = data.get("goals") or {}
+    # A model of goals alone has an objective of 0, which tells nothing.
+    values = data.get("objectives") or (
+        {} if goals and not data["objective"] else {"objective": data["objective"]}
+    )
+    parts = [f"{name} {number(value)}" for name, value in islice(values.items(), 3)]
+    if goals:
+        missed = [name for name, goal in goals.items() if not goal["met"]]
+        parts += [f"{listed(missed, most=3)} missed" if missed else "every goal met"]
+    return f"{verdict}: {', '.join(parts)}"
 
 
 def effort_text(data: Mapping[str, Any]) -> str:
@@ -124,22 +155,25 @@ def effort_text(data: Mapping[str, Any]) -> str:
 def result_tables(result: Result | Mapping[str, Any], limit: int | None = None) -> tuple[Table, ...]:
     """The parts of a result that apply, each with at most `limit` rows."""
     data = result if isinstance(result, Mapping) else result.to_dict()
-    tables = [table(*part, limit) for part in _parts(data)]
-    return (*(part for part in tables if part.rows), *sensitivity_tables(data, limit))
+    tables = [table(*part, limit) for part in _parts(swept(data))]
+    return (*_filled(tables), *sensitivity_tables(data, limit))
+
+
+def _filled(tables: Iterable[Table]) -> Iterator[Table]:
+    """Without the tables and the columns that have nothing in them."""
+    for one in (one for one in tables if one.rows):
+        kept = [at for at in range(len(one.headers)) if not at or any(row[at] != "-" for row in one.rows)]
+        headers, *rows = (tuple(line[at] for at in kept) for line in (one.headers, *one.rows))
+        yield Table(one.title, headers, tuple(rows), one.footer)
 
 
 def _parts(data: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterable[Sequence[str]]]]:
     title = "Variables" if data["objective"] is not None else "Variables, at the nearest point found"
-    largest = max((abs(value or 0.0) for value in data["x"].values()), default=0.0)
-    x = {name: _denoised(value, min(largest, 1.0)) for name, value in data["x"].items()}
-    yield title, ("variable", "value"), _named(x)
+    yield title, ("variable", "value"), _named(data["x"])
     yield (
         "Constraints",
         ("constraint", "slack", "dual"),
-        (
-            (name, number(_denoised(row["slack"]), 6), number(row["dual"], 6))
-            for name, row in data["constraints"].items()
-        ),
+        ((name, *_figures(row, "slack", "dual")) for name, row in data["constraints"].items()),
     )
     yield "Objectives", ("objective", "value"), _named(data.get("objectives") or {})
     yield (
@@ -178,6 +212,7 @@ def _parts(data: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
 def sensitivity_tables(data: Mapping[str, Any], limit: int | None = None) -> tuple[Table, ...]:
     if not (found := data.get("sensitivity")):
         return ()
+    found = swept_sensitivity(found)
     prices, costs = found["constraints"], found["variables"]
     sentences = [entry["sentence"] for entry in (*prices.values(), *costs.values())]
     tables = (
@@ -197,12 +232,7 @@ def sensitivity_tables(data: Mapping[str, Any], limit: int | None = None) -> tup
             "In words", ("what it means",), ((text,) for text in found["notes"] + sentences if text), limit
         ),
     )
-    return tuple(part for part in tables if part.rows)
-
-
-def _denoised(value: float | None, scale: float = 1.0) -> float | None:
-    """What rounding left of a zero is shown as zero."""
-    return 0.0 if value is not None and abs(value) < _ROUNDING * scale else value
+    return tuple(_filled(tables))
 
 
 def _named(values: Mapping[str, float | None]) -> Iterator[tuple[str, str]]:

@@ -31,15 +31,21 @@ def block_lines(block: Block, width: int) -> list[Content]:
         case Message(text, tone):
             return wrapped(text, width, _TONES[tone])
         case Question():
-            offer = f"  [Enter: {block.suggestion}]" if block.suggestion else ""
-            asked = Content.assemble((block.text, "bold $text-primary"), (offer, "$text-accent"))
-            return asked.wrap(width) + (
+            return _question_lines(block, width) + (
                 wrapped(block.reason, width, MUTED, Content("  ")) if block.reason else []
             )
         case Table():
             return table_lines(block, width)
         case Solved():
             return side_by_side(block.tables, width) + verdict_lines(block, width)
+
+
+def _question_lines(question: Question, width: int) -> list[Content]:
+    """The suggestion is never split between two lines."""
+    *lines, last = Content.styled(question.text, "bold $text-primary").wrap(width) or [Content()]
+    offer = Content.styled(f"  [Enter: {question.suggestion}]" if question.suggestion else "", "$text-accent")
+    fits = last.cell_length + offer.cell_length <= width
+    return lines + ([last + offer] if fits else [last, *offer.wrap(width)])
 
 
 def preview_line(preview: Preview) -> Content:

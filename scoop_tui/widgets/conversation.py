@@ -8,7 +8,7 @@ from textual.content import Content
 
 from scoop_tui.widgets.blocks import Block, block_lines, verdict_lines
 from scoop_tui.widgets.lines import Sheet
-from sessions.events import Echo, Question, Solved
+from sessions.events import Echo, Question, Solved, Table
 
 _MOST_BLOCKS = 1000
 
@@ -81,6 +81,6 @@ class Conversation(Sheet):
 
 
 def _opens_paragraph(block: Block, before: Block) -> bool:
-    return (
-        not isinstance(before, Question) if isinstance(block, Echo) else isinstance(block, Question | Solved)
-    )
+    if isinstance(block, Echo):
+        return not isinstance(before, Question)
+    return isinstance(block, Question | Solved) or (isinstance(block, Table) and isinstance(before, Table))

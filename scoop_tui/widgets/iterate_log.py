@@ -10,7 +10,7 @@ from scoop_tui.widgets.blocks import MUTED
 from scoop_tui.widgets.colours import MethodColours
 from scoop_tui.widgets.lines import Lines
 from sessions.events import Mark, Row
-from sessions.wording import ROW_HEADER, row_text
+from sessions.wording import ROW_HEADER, logged_name, row_text
 
 MOST_ENTRIES = 2000
 
@@ -55,10 +55,10 @@ class IterateLog(Lines):
         entry = self.entries[index - 1]
         if isinstance(entry, Mark):
             return Content.styled(f"── {entry.text} ──", "$text-accent")
-        text = row_text(entry)
-        at = text.find(entry.method)
+        text, name = row_text(entry), logged_name(entry.method)
+        at = text.find(name)
         colour = self._colours.colour(entry.method, self.app.current_theme.dark)
-        return Content(text).stylize(colour, at, at + len(entry.method))
+        return Content(text).stylize(colour, at, at + len(name))
 
     def render_line(self, y: int) -> Strip:
         return super().render_line(y) if y else self.strip_of(self.line(0))

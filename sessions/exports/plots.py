@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 _GRID = 120
 _LONGEST_LABEL = 60
+_KEYS_A_ROW = 4
+# There are ten colours, and a comparison may have forty methods.
+_DASHES = ("-", "--", ":", "-.")
 # Those that are installed fill in the letters that matplotlib's own font lacks.
 _FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "IPAexGothic", "Hiragino Sans", "Yu Gothic", "Meiryo")
 
@@ -32,18 +35,19 @@ def plots(material: Material, kind: str) -> Writer:
     history = convergence(material.scene.traces)
     if not history.curves:
         raise InputError("There is nothing to plot yet. /run makes a run.")
-    colours = {
-        name: f"C{index}" for index, name in enumerate(dict.fromkeys(c.method for c in history.curves))
+    methods = dict.fromkeys(curve.method for curve in history.curves)
+    styles = {
+        name: f"C{index % 10}{_DASHES[index // 10 % len(_DASHES)]}" for index, name in enumerate(methods)
     }
-    panels: list[Callable[[Axes], None]] = [lambda axes: _draw_convergence(axes, history, colours)]
+    panels: list[Callable[[Axes], None]] = [lambda axes: _draw_convergence(axes, history, styles)]
     if ground := landscape(material.scene, None, None, _GRID, _GRID):
-        panels.append(lambda axes: _draw_landscape(axes, ground, colours))
+        panels.append(lambda axes: _draw_landscape(axes, ground, styles))
     if curve := material.attempt and material.attempt.result and material.attempt.result.get("tradeoff"):
         panels.append(lambda axes: _draw_tradeoff(axes, curve))
-    return lambda file: _write(panels, file, kind)
+    return lambda file: _write(panels, len(styles) // _KEYS_A_ROW, file, kind)
 
 
-def _write(panels: Sequence[Callable[[Axes], None]], file: BinaryIO, kind: str) -> None:
+def _write(panels: Sequence[Callable[[Axes], None]], key_rows: int, file: BinaryIO, kind: str) -> None:
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.font_manager import get_font_names
@@ -52,7 +56,7 @@ def _write(panels: Sequence[Callable[[Axes], None]], file: BinaryIO, kind: str) 
     style = {"font.family": fonts, "svg.fonttype": "none", "text.usetex": False}
     # Its warnings, such as of a missing letter, would be printed over the screen.
     with matplotlib.rc_context(style), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
-        figure = Figure(figsize=(5.5 * len(panels), 4.5), layout="constrained")
+        figure = Figure(figsize=(5.5 * len(panels), 4.5 + 0.2 * key_rows), layout="constrained")
         for place, draw in enumerate(panels, 1):
             draw(figure.add_subplot(1, len(panels), place))
         figure.savefig(file, format=kind, dpi=130)
@@ -65,25 +69,27 @@ def _label(axes: Axes, title: str, across: str, up: str) -> None:
     axes.set_ylabel(one_line(up, _LONGEST_LABEL), parse_math=False)
 
 
-def _draw_curves(axes: Axes, curves: Sequence[Curve], colours: dict[str, str], marker: str = "") -> None:
+def _draw_curves(axes: Axes, curves: Sequence[Curve], styles: dict[str, str], marker: str = "") -> None:
     for curve in curves:
-        axes.plot(curve.x, curve.y, color=colours.get(curve.method, "black"), marker=marker, lw=1.2, ms=3)
+        axes.plot(curve.x, curve.y, styles.get(curve.method, "k-"), marker=marker, lw=1.2, ms=3)
 
 
-def _draw_convergence(axes: Axes, history: Convergence, colours: dict[str, str]) -> None:
-    from matplotlib.lines import Line2D
-
+def _draw_convergence(axes: Axes, history: Convergence, styles: dict[str, str]) -> None:
     axes.set_yscale("log")
-    _draw_curves(axes, history.curves, colours)
+    _draw_curves(axes, history.curves, styles)
     for x, _ in history.switches:
         axes.axvline(x, color="grey", linestyle=":")
-    keys = [Line2D([], [], color=colour) for colour in colours.values()]
-    for text in axes.legend(keys, list(colours), fontsize="small", ncols=1 + len(keys) // 12).get_texts():
+    keys = [axes.plot([], [], style)[0] for style in styles.values()]
+    # Under the panels, as a comparison's many names would cover its curves.
+    legend = axes.figure.legend(
+        keys, list(styles), fontsize="small", ncols=_KEYS_A_ROW, loc="outside lower center"
+    )
+    for text in legend.get_texts():
         text.set_parse_math(False)
     _label(axes, "Convergence", history.x_label, history.y_label)
 
 
-def _draw_landscape(axes: Axes, ground: Landscape, colours: dict[str, str]) -> None:
+def _draw_landscape(axes: Axes, ground: Landscape, styles: dict[str, str]) -> None:
     outside = ~np.array(ground.feasible)
     if outside.any():
         axes.contourf(ground.x, ground.y, outside.astype(float), levels=[0.5, 1.5], colors=["0.9"])
@@ -92,7 +98,7 @@ def _draw_landscape(axes: Axes, ground: Landscape, colours: dict[str, str]) -> N
         axes.contour(
             ground.x, ground.y, values, ground.levels, colors="0.55", linewidths=0.6, linestyles="solid"
         )
-    _draw_curves(axes, ground.path, colours, marker="o")
+    _draw_curves(axes, ground.path, styles, marker="o")
     axes.plot(*ground.best, "k*", ms=12)
     axes.set(xlim=(ground.x[0], ground.x[-1]), ylim=(ground.y[0], ground.y[-1]))
     _label(axes, "Path" + " (grey is not feasible)" * bool(outside.any()), ground.x_name, ground.y_name)

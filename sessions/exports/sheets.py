@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
 from sessions.attempt import row_for
+from sessions.dust import swept
 from sessions.events import Row, Table
 from sessions.exports.material import Material, Writer
 from sessions.records import Record
@@ -26,10 +27,15 @@ def answer(result: Record) -> Writer:
     def write(file: BinaryIO) -> None:
         put = _row_writer(file)
         put(_COLUMNS)
-        for row in _answer_rows(result):
-            put(row.get(column) for column in _COLUMNS)
+        for row in _answer_rows(swept(result)):
+            put(_rounded(row.get(column)) for column in _COLUMNS)
 
     return write
+
+
+def _rounded(value: object) -> object:
+    """A digit short of what a spreadsheet keeps, so that 1.9999999999999996 is 2."""
+    return float(f"{value:.14g}") if isinstance(value, float) else value
 
 
 def _answer_rows(result: Record) -> Iterator[Record]:

@@ -42,6 +42,9 @@ def test_an_objective_and_then_only_enter_ends_with_the_answer_on_the_screen():
         )
         terminal.send(CTRL_Q)
         assert terminal.exit_status() == 0
+        left_behind = terminal.output.rpartition(b"\x1b[?1049l")[2]
+        assert b"objective -5929" in left_behind
+        assert b"/resume" in left_behind
 
 
 def test_the_first_screen_comes_before_the_heavy_imports():

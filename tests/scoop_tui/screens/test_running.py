@@ -113,6 +113,7 @@ async def test_compare_fills_a_table_and_carries_on_from_a_row():
         await user.until(
             lambda: all(name in str(user.board.convergence.legend.content) for name in ("MAP", "PWM"))
         )
+        await user.sees("compared 3 methods", "Shift+Tab to choose a row")
         second = table.table.rows[1][0]
         await user.press("shift+tab", "down", "enter")
         await user.until(lambda: user.board.result.solved)

@@ -2,8 +2,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from scoop_tui.widgets.blocks import side_by_side, table_lines, wrapped
-from sessions.events import Table
+from scoop_tui.widgets.blocks import block_lines, side_by_side, table_lines, wrapped
+from sessions.events import Question, Table
 from solvers import ModelError
 
 names = st.text("ab_[]/生産", min_size=1, max_size=120)
@@ -24,3 +24,9 @@ def test_a_caret_stays_under_its_letter(before, after, width):
     *_, line, caret = (line.plain for line in wrapped(str(error), width))
     assert cell_len(line) <= width
     assert cell_len(line[: line.index("?")]) == caret.index("^")
+
+
+def test_a_suggestion_is_not_split_between_lines():
+    question = Question("scale", "What is the scale of the model?", "ordinary")
+    assert [line.plain for line in block_lines(question, 42)] == [question.text, "  [Enter: ordinary]"]
+    assert len(block_lines(question, 60)) == 1
