@@ -99,8 +99,10 @@ class Conversation:
         self._give_up_waiting()
         with self._guarded():
             self._pass_by()
-        with self._guarded():
-            self._driver.leave()
+        # A run that is over stays in hand, so that its result can still be read.
+        if self._driver.is_under_way:
+            with self._guarded():
+                self._driver.leave()
 
     def foresee(self, line: str, is_next: bool) -> None:
         """From the caller's thread: breaks into slow work for a line that cannot wait for its end."""

@@ -22,7 +22,7 @@ async def test_what_is_typed_before_the_solvers_have_loaded_is_kept():
         user.type("x >= 1", "ctrl+j")
         user.type("x <")
         await user.sees("> x <")
-        assert user.session.lines == ["minimize x^2", "x >= 1"]
+        await user.until(lambda: user.session.lines == ["minimize x^2", "x >= 1"])
         Slow.loaded.set()
         await user.until(lambda: user.board.model.statements == ("minimize x^2", "x >= 1"))
         assert user.main.prompt.value == "x <"
