@@ -48,12 +48,13 @@ def _judge_parts(ending: Ending | None) -> Verdict:
         return Verdict(Status.FEASIBLE, "not every priority was solved")
     for part in parts:
         if part.status is Status.UNBOUNDED:
-            return Verdict(part.status, part.finding, ray=part.ray)
+            return Verdict(part.status, part.finding, ray=part.ray, nears_zero=part.nears_zero)
         if not part.status.is_optimum:
             return Verdict(Status.FEASIBLE, "one of the priorities was not confirmed")
+    subject = "each priority in turn" if len(parts) > 1 else "the weighted sum"
     if all(part.status is Status.OPTIMAL for part in parts):
-        return Verdict(Status.OPTIMAL, "each priority in turn was proved best")
-    return Verdict(Status.LOCAL_OPTIMUM, "each priority in turn passes the local checks")
+        return Verdict(Status.OPTIMAL, f"{subject} was proved best")
+    return Verdict(Status.LOCAL_OPTIMUM, f"{subject} passes the local checks")
 
 
 def _judge_continuous(problem: Problem, point: Point, ending: Ending | None) -> Verdict:

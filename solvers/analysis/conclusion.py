@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from solvers.analysis.checker import judge
 from solvers.analysis.sensitivity import analyse
 from solvers.core.arrays import Vector
 from solvers.core.meter import STOPPED, Halt, Meter
+from solvers.core.method import Family, Method
 from solvers.core.problem import Problem
 from solvers.core.progress import FEASIBILITY_TOLERANCE, Basis, Ending, Point
 from solvers.core.result import (
@@ -45,7 +47,7 @@ def conclude(
             analysis = _sensitivity(problem, point, verdict, run.basis, cautions)
         return Result(
             verdict.status,
-            _message(problem, verdict, ending, run.method.name),
+            _message(problem, verdict, ending, run.method),
             problem.sign * point.value + 0.0 if has_answer else None,
             _named(problem, point.x) if is_shown else {},
             plain.violation(point.x) if is_shown else None,
@@ -102,14 +104,20 @@ def _sensitivity(
         return None
 
 
-def _message(problem: Problem, verdict: Verdict, ending: Ending, method: str) -> str:
-    why = ending.reason if ending.was_cut_short else f"{method}: {ending.reason}"
+def _message(problem: Problem, verdict: Verdict, ending: Ending, method: Method) -> str:
+    why = ending.reason if ending.was_cut_short else f"{method.name}: {ending.reason}"
+    # How a strategy came to end adds nothing to a confirmed answer.
+    tail = (
+        ""
+        if method.family is Family.STRATEGY and not (ending.was_cut_short or ending.failed)
+        else f" ({why})"
+    )
     match verdict.status:
         case Status.OPTIMAL:
             found = "No better point exists" if problem.objectives or problem.goals else "This is a solution"
-            return f"{found}: {verdict.finding} ({why})."
+            return f"{found}: {verdict.finding}{tail}."
         case Status.LOCAL_OPTIMUM:
-            return f"No nearby point is better, though a distant one may be: {verdict.finding} ({why})."
+            return f"No nearby point is better, though a distant one may be: {verdict.finding}{tail}."
         case Status.FEASIBLE:
             return (
                 f"This point meets the constraints but is not confirmed as best: {verdict.finding} ({why})."
@@ -118,13 +126,20 @@ def _message(problem: Problem, verdict: Verdict, ending: Ending, method: str) ->
             among = f"; the conflict is in {_listed(verdict.conflict)}" if verdict.conflict else ""
             return f"No point meets all the constraints: {verdict.finding}{among}."
         case Status.UNBOUNDED:
-            moves = [
-                f"{name} {'grows' if rate > 0 else 'falls'}"
-                for name, rate in _direction(problem, verdict).items()
-            ]
-            return f"The objective improves without limit as {_listed(moves)}: {verdict.finding}."
+            moves = _listed(_moves(problem, verdict))
+            return f"The objective improves without limit as {moves}: {verdict.finding}."
         case Status.NOT_FOUND:
             return f"No feasible point was found: {verdict.finding} ({why})."
+
+
+def _moves(problem: Problem, verdict: Verdict) -> list[str]:
+    nearing = set() if verdict.nears_zero is None else set(compress(problem.names, verdict.nears_zero))
+    return [
+        f"{name} nears 0 from {'below' if rate > 0 else 'above'}"
+        if name in nearing
+        else f"{name} {'grows' if rate > 0 else 'falls'}"
+        for name, rate in _direction(problem, verdict).items()
+    ]
 
 
 def _listed(names: Sequence[str]) -> str:

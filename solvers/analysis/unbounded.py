@@ -20,6 +20,7 @@ _CANCELLATION = 1e-11
 # A path is followed in factors of 1000 until the numbers overflow.
 _STRIDE, _STRIDES, _HALVINGS = 1e3, 100, 30
 _RAN_AWAY, _BEYOND_DOUBT, _NEARLY_OVERFLOWED = -1e9, -1e100, -1e250
+_FOLLOWED = "it was followed until the numbers overflowed"
 
 Path = Callable[[float], Vector]
 """The point that lies so many strides along."""
@@ -42,13 +43,10 @@ def judge_unbounded(
         if problem.has_integers and (ray != np.round(ray))[problem.integer].any():
             continue
         if _falls_for_ever(problem, point, _outward(problem, point.x, ray)):
-            return Verdict(Status.UNBOUNDED, "it was followed until the numbers overflowed", ray=ray)
+            return Verdict(Status.UNBOUNDED, _FOLLOWED, ray=ray)
         shrinks = (ray * point.x < 0) & ~problem.integer
         if shrinks.any() and _falls_for_ever(problem, point, _inward(point.x, shrinks)):
-            names = ", ".join(problem.names[variable] for variable in np.flatnonzero(shrinks)[:5])
-            return Verdict(
-                Status.UNBOUNDED, f"it was followed as {names} neared 0", ray=np.where(shrinks, ray, 0.0)
-            )
+            return Verdict(Status.UNBOUNDED, _FOLLOWED, ray=np.where(shrinks, ray, 0.0), nears_zero=shrinks)
     if claimed is not None and problem.is_linear and polynomial is not None:
         return judge_unbounded(problem, point, None, None)
     if not is_exact and not problem.has_integers and _escapes_along_a_curve(problem, point):
@@ -56,7 +54,10 @@ def judge_unbounded(
         ray = np.where(sizes > 1e3, np.sign(point.x), 0.0) - np.where(sizes < 1e-3, np.sign(point.x), 0.0)
         if ray.any():
             return Verdict(
-                Status.UNBOUNDED, "it was followed along a curve until the numbers overflowed", ray=ray
+                Status.UNBOUNDED,
+                "it was followed along a curve until the numbers overflowed",
+                ray=ray,
+                nears_zero=sizes < 1e-3,
             )
     return None
 

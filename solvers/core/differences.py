@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import combinations
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from solvers.core.arrays import Dense, Vector
 
 # Balances the truncation and rounding errors of a second-order difference.
 _RELATIVE_STEP = float(np.finfo(float).eps) ** (1 / 3)
+_SECOND_STEP = 3e-5
 # Below this share of its unit a variable's value no longer tells its scale: it may just be passing zero.
 _SMALLEST_SHARE = 1e-2
 
@@ -49,6 +51,27 @@ def differentiate(
         else:
             columns.append((4 * at(index, step) - at(index, 2 * step) - 3 * centre) / (2 * step))
     return np.ascontiguousarray(np.array(columns, dtype=float).T)
+
+
+def second_differences(
+    function: Callable[[Vector], float], x: Vector, lower: Vector, upper: Vector, units: Vector | None = None
+) -> Dense:
+    """The Hessian from n(n + 1) + 1 values: a quarter of what differences of differences take."""
+    steps = _SECOND_STEP * np.maximum(np.abs(x), _SMALLEST_SHARE * (1.0 if units is None else units))
+    steps = np.minimum(steps, (upper - lower) / 2)
+    centre = np.minimum(np.maximum(x, lower + steps), upper - steps)
+    middle, moves, free = function(centre), np.diag(steps), np.flatnonzero(steps).tolist()
+
+    def bend(move: Vector) -> float:
+        return (function(centre + move) - middle) + (function(centre - move) - middle)
+
+    own = {index: bend(moves[index]) for index in free}
+    hessian = np.zeros_like(moves)
+    hessian[free, free] = np.array(list(own.values())) / steps[free] ** 2
+    for row, column in combinations(free, 2):
+        shared = bend(moves[row] + moves[column]) - own[row] - own[column]
+        hessian[row, column] = hessian[column, row] = shared / (2 * steps[row] * steps[column])
+    return hessian
 
 
 def _is_finite(values: Vector | float) -> bool:

@@ -12,7 +12,7 @@ import scipy.sparse
 
 from solvers.core.arrays import Dense, Mask, Matrix, Sparse, Vector, dense, sparse
 from solvers.core.constraints import Constraints, Goals, StatedBounds
-from solvers.core.differences import differentiate
+from solvers.core.differences import differentiate, second_differences
 from solvers.core.functions import Curvature, Degree, Function, VectorFunction
 from solvers.core.meter import Meter
 from solvers.core.progress import Point
@@ -155,6 +155,13 @@ class Problem:
 
     def hessian(self, x: Vector) -> Matrix:
         if self.objective.hessian is None:
+            if self.objective.gradient is None:
+                bends = second_differences(
+                    self.value, self.clip(x), self.lower, self.upper, self.objective.units
+                )
+                # Beside the edge of the function's domain, only one-sided differences have values.
+                if np.isfinite(bends).all():
+                    return bends
             return self._symmetric_differences(self.gradient, x)
         self.meter.check()
         self.meter.hessian += 1

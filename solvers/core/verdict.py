@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from solvers.core.arrays import Vector
+from solvers.core.arrays import Mask, Vector
 
 
 class Status(StrEnum):
@@ -31,4 +31,6 @@ class Verdict:
     better: Vector | None = None
     """A better point that the check came upon, such as one down the side of a saddle."""
     ray: Vector | None = None
+    nears_zero: Mask | None = None
+    """The variables that the ray takes only as far as zero."""
     conflict: tuple[str, ...] = ()

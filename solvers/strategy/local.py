@@ -39,11 +39,12 @@ def settle(problem: Problem, start: Start, rungs: int | None = None) -> Solving:
         best = yield from _settle_rewritten(problem, smooth, start, rungs)
     elif readings.is_quadratic_program(problem):
         best = yield from solve_program(problem, start)
+    answer = best
     for rung in islice(ladder(problem), rungs):
         if best is not None:
             if best.is_conclusive:
                 break
-            yield refused(best, f"{rung.method.name} tries next.")
+            yield refused(replace(answer or best, point=best.point), f"{rung.method.name} tries next.")
             start = yield from _next_start(problem, start, best)
         answer = yield from _climb(problem, start, rung)
         if best is None or answer.improves_on(best):

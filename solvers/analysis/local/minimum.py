@@ -53,6 +53,12 @@ def _within_domain(problem: Problem, point: Point) -> Problem:
     inward = np.array([has_values(point.x + nudge) - has_values(point.x - nudge) for nudge in nudges])
     lower, upper = problem.lower.copy(), problem.upper.copy()
     for variable in np.flatnonzero(inward):
+        # A pole is no edge: there the first nudge changes more than all the way on.
+        near, far = (
+            problem.value(point.x + count * inward[variable] * nudges[variable]) for count in (1, 1e10)
+        )
+        if abs(near - point.value) > abs(far - near):
+            continue
         # The edge of sqrt(x + y) is no bound: a move in y makes room for x.
         moves = np.delete(1e-4 * np.diag(scale), variable, axis=0)
         outside = point.x - inward[variable] * nudges[variable]

@@ -10,12 +10,13 @@ import numpy as np
 
 from solvers.analysis.local.balance import Balance
 from solvers.analysis.local.bending import Bending
+from solvers.analysis.local.finding import ceiling
 from solvers.analysis.local.site import Site
 from solvers.core.arrays import Indices, Mask
 
 _MOST_VARIABLES = 10
 # Multiples of a variable's usual size.
-_FAR, _RUNAWAY = 1e3, 1e10
+_FAR, _RUNAWAY, _DWINDLED = 1e3, 1e10, 1e-15
 
 
 def plateau(site: Site, forces: Balance, bends: Bending, margin: float) -> str:
@@ -24,17 +25,27 @@ def plateau(site: Site, forces: Balance, bends: Bending, margin: float) -> str:
     reached = np.zeros(len(site.values) + problem.size)
     reached[forces.limits.index] = 1.0
     is_free = (abs(site.jacobian).T @ reached[: len(site.values)] + reached[len(site.values) :]) == 0
+    if _is_beside_a_pole(site):
+        return "the objective is still plunging there, towards a point where it has no value"
     if moving := _drifting(site, is_free):
         return f"the objective keeps improving, ever more slowly, as {moving}"
     if not bends.doubts:
         return ""
-    if _is_lost_in_rounding(site, bends):
+    if _is_lost_in_rounding(site, bends) or _has_dwindled(site, bends, margin):
         return "it lies so far along a level valley that rounding hides any slope"
     if problem.kink or problem.objective.polynomial is not None:
         return ""
     if name := _saturated(site, is_free, margin):
         return f"the objective has stopped responding to {name} there"
     return "the objective is flat there, to the last digit" if _is_flat(site) else ""
+
+
+def _is_beside_a_pole(site: Site) -> bool:
+    """Whether the last digits of the variables still matter, and the objective ends within them."""
+    move = -8 * np.sign(site.gradient) * np.spacing(np.abs(site.point.x))
+    return bool(-site.gradient @ move > ceiling(site.point.value)) and (
+        site.problem.value(site.point.x + move) == np.inf
+    )
 
 
 def _drifting(site: Site, is_free: Mask) -> str:
@@ -63,6 +74,16 @@ def _is_lost_in_rounding(site: Site, bends: Bending) -> bool:
     # Beside walls this steep the floor's slope cannot be computed, unless the value is zero anyway.
     is_steep = bends.is_singular and 1e-28 * bends.size < abs(site.point.value) < 1e-8 * bends.size
     return bool(distance > _RUNAWAY or (distance > _FAR and is_steep and not site.problem.is_convex))
+
+
+def _has_dwindled(site: Site, bends: Bending, margin: float) -> bool:
+    """A valley may also run out towards zero: in b*exp(k*t), b shrinks to nothing as k grows."""
+    x = site.point.x
+    is_felt = np.abs(site.hessian.diagonal()) * x**2 > 1e3 * margin
+    dwindled = (np.abs(x) < _DWINDLED * site.usual) & is_felt
+    return not site.problem.is_convex and any(
+        (np.abs(doubt[dwindled]) > 0.1 * np.abs(doubt).max()).any() for doubt in bends.doubts
+    )
 
 
 def _saturated(site: Site, is_free: Mask, margin: float) -> str:

@@ -100,6 +100,8 @@ class _Report:
             sentence = sentences.price(limit, self.aim, given.price, span)
         else:
             sentence = sentences.one_sided_price(limit, self.aim, down, up, is_linear)
+        if self.problem.has_integers:
+            sentence = sentences.with_whole_numbers_held(sentence)
         return Price(given.price + 0.0, limit.rhs + 0.0, span, not agree, sentence)
 
     def cost(self, variable: int) -> Cost:

@@ -28,6 +28,10 @@ def one_sided_price(limit: Limit, aim: str, down: Side | None, up: Side | None, 
     return f"The price of {_subject(limit)} is one-sided: {clause(up, 1)}; {clause(down, -1)}."
 
 
+def with_whole_numbers_held(sentence: str) -> str:
+    return f"With the whole numbers held, {sentence[0].lower()}{sentence[1:]}"
+
+
 def cost(name: str, aim: str, value: float, coefficient: float, span: Range, forcing: str) -> str:
     return (
         f"{name} stays at {_number(value)} with its coefficient in {aim} (now {_number(coefficient)}) "

@@ -48,11 +48,11 @@ def _solve(problem: Problem, best: Point, options: Options, report: Callable[[It
             best, action = _rounded(problem, improved), "better whole-number point"
         elif problem.has_integers:
             bound = problem.sign * (program.cost_of(progress.mip_dual_bound) + objective.constant)
-            action = f"{progress.mip_node_count} branches, bound {bound:.8g}"
+            action = f"branch {progress.mip_node_count}, bound {bound:.8g}"
         else:
             # HiGHS shows no point until it has finished.
             action = (
-                f"{progress.simplex_iteration_count} pivots"
+                f"pivot {progress.simplex_iteration_count}"
                 if objective.hessian is None
                 else "active-set step"
             )

@@ -36,7 +36,7 @@ OPTIMA = [
     ("min u*v; u + v = 8; 0 <= u <= 50; 0 <= v <= 8", {"u": 0, "v": 8}, "local_optimum"),
     ("min x*y; x >= 0; y >= 0", {"x": 0, "y": 0}, "local_optimum"),
     ("min x^2 + y^2; x^2 + y^2 = 1", {"x": 0.6, "y": 0.8}, "local_optimum"),
-    ("min x^3; x >= 0; x*x*x <= 8", {"x": 0}, "local_optimum"),
+    ("min x^3; x >= 0; sin(x) <= 0.5", {"x": 0}, "local_optimum"),
     ("min sqrt(x) + (y-1)^2; x >= 0", {"x": 0, "y": 1}, "local_optimum"),
     ("min asin(x) + (y-1)^2", {"x": -1, "y": 1}, "local_optimum"),
     ("min sin(x) + cos(y)", {"x": -math.pi / 2, "y": math.pi}, "local_optimum"),
@@ -46,10 +46,16 @@ OPTIMA = [
     ("min 100*abs(y - x^2) + abs(1 - x)", {"x": 1, "y": 1}, "local_optimum"),
     ("min x; x >= 0; x + sin(y) >= 0.5", {"x": 0, "y": 1}, "optimal"),
     ("min x*y; x = 3; y = 2", {"x": 3, "y": 2}, "optimal"),
-    ("min sqrt(x) + y^2; x = 0", {"x": 0, "y": 0}, "local_optimum"),
+    ("min sqrt(x) - cos(y); x = 0", {"x": 0, "y": 0}, "local_optimum"),
 ]
 
 NOT_OPTIMA = [
+    ("min 2log(y - 1000) + sin(x); y >= 1000", {"x": -math.pi / 2, "y": math.nextafter(1000, 2000)}),
+    (
+        "let t = [0, 5, 10, 20, 30, 45]; let y = [90, 72.5, 59, 42.5, 33, 26.5]\n"
+        "min sum((a + b*exp(k*t[i]) - y[i])^2 for i in 1..6)",
+        {"a": 59.4, "b": -32.9 * math.exp(-90), "k": 2},
+    ),
     ("min 1e9*(x-1) + (y-1)^2; x >= 1", {"x": 1, "y": 1.5}),
     ("min 1e9*abs(x^2 - 1) + (y-1)^2", {"x": 1, "y": 1.5}),
     ("min 1e15*x + y; x, y >= 0", {"x": 0, "y": 5}),
@@ -279,3 +285,13 @@ def test_rows_that_overflow_end_in_a_verdict():
     text = "min 2.6y^4/9 - 2.2sqrt(x + 1.3); y^4/9 + 0.8(z - 2.9)^2 - 0.3exp(x/2) <= -0.8"
     for x in (700, 1400, 1419):
         assert not verdict_at(text, x=x, y=0, z=2.9).status.is_optimum
+
+
+@pytest.mark.parametrize("text", ["min log(x)", "min log(x); x >= 0", "min -1/x; x >= 0"])
+def test_a_pole_is_not_taken_for_the_edge_of_a_domain(text):
+    assert not verdict_at(text, x=1e-200).status.is_optimum
+
+
+def test_a_variable_that_only_nears_zero_is_not_said_to_grow():
+    result = solvers.solve(solvers.parse("min log(-x); x <= 0; start x = -1"))
+    assert "as x nears 0 from below" in result.message

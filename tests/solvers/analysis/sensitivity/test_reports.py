@@ -117,3 +117,8 @@ def test_a_large_sparse_model_gets_no_dense_matrix():
         tracemalloc.stop()
     assert len(report.variables) == size
     assert peak < 8 * size**2
+
+
+def test_a_price_says_that_the_whole_numbers_are_held():
+    result = solvers.solve(solvers.parse("max 3k; wood: 9k <= 100; integer k"), sensitivity=True)
+    assert result.sensitivity.constraints["wood"].sentence.startswith("With the whole numbers held, one more")
