@@ -37,14 +37,10 @@ def measurements(rows):
     return [[f"{number:.6f}" for number in column] for column in (t, y)]
 
 
-def fit(rows, curve="a*exp(-k*r.t) + c"):
+def fit(rows):
     table = "t,y\n" + "".join(f"{t},{y}\n" for t, y in zip(*measurements(rows), strict=True))
-    text = f'data d = "d.csv"\nminimize sum(({curve} - r.y)^2 for r in d)' + START
+    text = 'data d = "d.csv"\nminimize sum((a*exp(-k*r.t) + c - r.y)^2 for r in d)' + START
     return Source(text, tables={"d.csv": table})
-
-
-def fit_tanh(rows):
-    return fit(rows, "c + a*(1 - tanh(k*r.t))")
 
 
 def fit_lists(rows):
@@ -92,7 +88,6 @@ CASES = {
     "fit": (fit, 100_000, True),
     "fit-lists": (fit_lists, 100_000, True),
     "fit-families": (fit_families, 100_000, True),
-    "fit-tanh": (fit_tanh, 100_000, True),
     "typed": (typed, 5_000, False),
     "transport": (transport, 100_000, False),
 }

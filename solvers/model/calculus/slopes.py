@@ -1,4 +1,4 @@
-"""The exact derivative of each operation: those of arithmetic are written out, and the others are sympy's.
+"""The exact derivative of each operation, from sympy.
 
 sympy sees one operation at a time, on symbols of ours, and the chain rule joins the results. So it never
 cancels `x/x` or `sqrt(x)^2`, and a derivative stays about the size of its formula however deep the lets go.
@@ -10,8 +10,6 @@ from typing import Any
 from solvers.model.calculus.graph import Graph, Node
 from solvers.model.collector import collector_paused
 
-# Most models need no others, and so never wait the third of a second that sympy takes to load.
-_ARITHMETIC = ("square", "sqrt", "pow", "div", "exp", "log")
 _SYMPY_NAMES = {"abs": "Abs"}
 
 
@@ -38,39 +36,22 @@ def slope(graph: Graph, node: Node, position: int) -> Node:
         return graph.negate(graph.apply("square", node))
     if operation == "log_or_zero":
         return graph.apply("inverse_or_zero", arguments[0])
-    if operation in _ARITHMETIC:
-        return _arithmetic_slope(graph, node, position)
-    symbol, formula, derivative = _rule(operation)
-    return _as_node(graph, derivative, {symbol: arguments[0], formula: node})
-
-
-def _arithmetic_slope(graph: Graph, node: Node, position: int) -> Node:
-    u, v = node.arguments[0], node.arguments[-1]
-    match node.operation, position:
-        case "square", _:
-            return graph.multiply(graph.constant(2), u)
-        case "sqrt", _:
-            return graph.multiply(graph.constant(0.5), graph.power(u, graph.constant(-0.5)))
-        case "pow", 0:
-            return graph.multiply(v, graph.power(u, graph.add(v, graph.constant(-1))))
-        case "pow", 1:
-            # u^v * log(u) tends to zero with u.
-            return graph.multiply(node, graph.apply("log_or_zero", u))
-        case "div", 1:
-            return graph.multiply(graph.negate(u), graph.power(v, graph.constant(-2)))
-        case "exp", _:
-            return node
-    return graph.power(v, graph.constant(-1))  # Of log(v), and of u/v by u.
+    symbols, formula, derivative = _rule(operation, position)
+    return _as_node(graph, derivative, {**dict(zip(symbols, arguments, strict=False)), formula: node})
 
 
 @cache
 @collector_paused()
-def _rule(function: str) -> tuple[Any, Any, Any]:
-    import sympy
+def _rule(operation: str, position: int) -> tuple[tuple[Any, ...], Any, Any]:
+    import sympy  # Slow to import, and linear models never need it.
 
-    u = sympy.Symbol("u", real=True)
-    formula = getattr(sympy, _SYMPY_NAMES.get(function, function))(u)
-    return u, formula, formula.diff(u)
+    u, v = symbols = sympy.symbols("u v", real=True)
+    formula = {"div": u / v, "pow": u**v, "square": u**2}.get(operation)
+    if formula is None:
+        formula = getattr(sympy, _SYMPY_NAMES.get(operation, operation))(u)
+    derivative = formula.diff(symbols[position])
+    # As v*u**v/u, the slope of a power would have no value at zero.
+    return symbols, formula, sympy.powsimp(derivative) if operation == "pow" else derivative
 
 
 def _as_node(graph: Graph, formula: Any, known: dict[Any, Node]) -> Node:
@@ -85,4 +66,6 @@ def _as_node(graph: Graph, formula: Any, known: dict[Any, Node]) -> Node:
         return reduce(graph.multiply, sorted(parts, key=lambda node: node.size))
     if formula.is_Pow:
         return graph.power(*parts)
-    return graph.apply(type(formula).__name__, *parts)
+    name = type(formula).__name__
+    # The only logarithm is in u**v * log(u), which tends to zero with u.
+    return graph.apply("log_or_zero" if name == "log" else name, *parts)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import highspy
 import numpy as np
-from scipy.sparse import block_diag, csc_array
+from scipy.linalg import block_diag
+from scipy.sparse import csc_array
 
 import solvers
 from solvers.core.arrays import dense, sparse
@@ -63,7 +64,7 @@ def _matrix(kind, random, size):
         return entries(6 * size, random.integers(1, 5))
     if kind == "blocks":
         shapes = random.integers(2, 2 + size // 2, (random.integers(2, 5), 2))
-        blocks = block_diag([entries(*shape) for shape in shapes]).toarray()
+        blocks = block_diag(*[entries(*shape) for shape in shapes]).astype(float)
         blocks = np.hstack([blocks, np.zeros((len(blocks), random.integers(0, 3)))])
         linking = random.integers(-2, 5, (random.integers(0, 3), blocks.shape[1]))
         return random.permutation(random.permutation(np.vstack([linking, blocks])), axis=1)
