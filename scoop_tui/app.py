@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.segment import Segment
 from rich.style import Style
+from textual import events
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.color import Color
@@ -68,6 +69,11 @@ class ScoopApp(App[None]):
             from scoop_tui.screens.playing import PlayingScreen
 
             self.push_screen(PlayingScreen(self.source))
+
+    def on_cursor_position(self, event: events.CursorPosition) -> None:
+        """xterm and tmux send Shift+F3 as a report of the cursor, for which the app never asks."""
+        if (event.x, event.y) == (1, 0):
+            self.post_message(events.Key("shift+f3", None))
 
     def on_taken_over(self, event: TakenOver) -> None:
         self.source = event.session

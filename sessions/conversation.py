@@ -278,6 +278,7 @@ class Conversation:
     def _follow_up(self, attempt: Attempt) -> None:
         if attempt.result is not None:
             self._pass_by()
+            self._remedies.point_out_negatives(attempt.model, attempt.result)
             self._remedies.offer(attempt, attempt.result)
 
     def _prompt(self, ask: bool = True) -> None:

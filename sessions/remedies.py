@@ -40,13 +40,13 @@ class Remedies:
                 () if model.problem.is_linear else zip(model.problem.names, attempt.run.best.x, strict=True)
             )
             self._question_signs(model, result.get("direction") or {}, {name for name, x in reached if x < 0})
-        elif result["status"] == "optimal":
-            self._point_out_negatives(model, result["x"])
 
-    def _point_out_negatives(self, model: Model, x: dict[str, float | None]) -> None:
+    def point_out_negatives(self, model: Model, result: Record) -> None:
         """A plan that says nothing of signs has probably left them out, and may make -6 tables."""
-        problem = model.problem
-        is_plan = problem.is_linear and (problem.objectives or problem.goals)
+        problem, x = model.problem, result["x"]
+        is_plan = (
+            result["status"] == "optimal" and problem.is_linear and (problem.objectives or problem.goals)
+        )
         if not is_plan or not model.statements or np.any(np.isfinite(problem.lower) & (problem.lower <= 0)):
             return
         free = _free(model)

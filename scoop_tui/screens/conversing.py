@@ -126,6 +126,8 @@ class ConversingScreen(ViewingScreen[Session]):
             return Content("Shift+Tab to choose a row")
         if board.conversation.hides_reply and not can_pause(self.state):
             return Content("PgUp shows the rest")
+        if board.conversation.has_more_below:
+            return Content("PgDn shows the rest")
         if board.path.display:
             return Content("F9 chooses the path's variables")
         return Content(_TIPS.get(self.state.activity, "Ctrl+P commands"))

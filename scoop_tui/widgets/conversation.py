@@ -8,7 +8,7 @@ from textual.content import Content
 
 from scoop_tui.widgets.blocks import Block, block_lines, verdict_lines
 from scoop_tui.widgets.lines import Sheet
-from sessions.events import Echo, Question, Solved, Table
+from sessions.events import Echo, Message, Question, Solved, Table
 
 _MOST_BLOCKS = 1000
 
@@ -30,6 +30,8 @@ class Conversation(Sheet):
         self._entries: deque[_Entry] = deque(maxlen=_MOST_BLOCKS)
         self._reply_start = self._result_start = 0
         self._verdict_start: int | None = None
+        self._is_to_be_read = False
+        """The reply has a table and asks nothing, so its beginning matters more than its end."""
 
     def add(self, blocks: Sequence[Block]) -> None:
         self._entries.extend(map(_Entry, blocks))
@@ -49,9 +51,13 @@ class Conversation(Sheet):
         """Whether the answer to the last line, if it is no result, begins above what is in view."""
         return self._verdict_start is None and self.scroll_offset.y > self._reply_start
 
+    @property
+    def has_more_below(self) -> bool:
+        return self.scroll_offset.y < self.max_scroll_y
+
     def lay_out(self, width: int) -> list[Content]:
         lines: list[Content] = []
-        self._verdict_start = None
+        self._verdict_start, self._is_to_be_read = None, False
         before: Block | None = None
         for entry in self._entries:
             block = entry.block
@@ -64,6 +70,8 @@ class Conversation(Sheet):
                 self._verdict_start = len(lines) + len(entry.lines) - len(verdict_lines(block, width))
             elif isinstance(block, Echo):
                 self._reply_start, self._verdict_start = len(lines) + len(entry.lines), None
+            if not isinstance(block, Message):
+                self._is_to_be_read = isinstance(block, Table)
             lines += entry.lines
             before = block
         return lines
@@ -77,7 +85,10 @@ class Conversation(Sheet):
 
     def _follow(self) -> None:
         """To the end, but not past a verdict that the user has yet to answer."""
-        self.scroll_to_line(self.line_count() if self._verdict_start is None else self._verdict_start)
+        if self._verdict_start is not None:
+            self.scroll_to_line(self._verdict_start)
+        else:
+            self.scroll_to_line(self._reply_start if self._is_to_be_read else self.line_count())
 
 
 def _opens_paragraph(block: Block, before: Block) -> bool:

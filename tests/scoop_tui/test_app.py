@@ -5,6 +5,8 @@ import sys
 
 from tests.scoop_tui.terminal import CTRL_Q, F7, Terminal
 
+XTERM_SHIFT_F3 = "\x1b[1;2R"
+
 # Reports the heavy modules that are loaded once the first screen is painted and the session may start.
 REPORTING = """
 import os, sys
@@ -22,6 +24,8 @@ main([])
 def test_an_objective_and_then_only_enter_ends_with_the_answer_on_the_screen():
     with Terminal() as terminal:
         terminal.wait_for("What do you want")
+        terminal.send(XTERM_SHIFT_F3 * 4)
+        terminal.wait_for("The model appears here")
         terminal.send("minimize x^2 - 154x + y^2\r")
         for question in (
             "any constraints?",

@@ -14,6 +14,12 @@ def test_a_constraint_typed_again_is_mended_in_place(live):
     assert "As before: wood: x + y <= 90*hours" in live("/back")
 
 
+def test_the_words_that_people_try_first_lead_to_the_commands(talk):
+    talk(PLAN, "solve")
+    assert talk.result["objective"] == pytest.approx(36)
+    assert "Did you mean /open?" in talk("/load plan.scoop")
+
+
 def test_a_piped_model_may_not_use_a_name_twice(talk):
     talk("max x", "wood: x + y <= 9", "wood: x - y <= 1")
     assert "already taken" in talk.errors[0]

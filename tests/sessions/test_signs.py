@@ -11,6 +11,11 @@ def test_a_plan_with_a_negative_amount_gets_the_line_that_mends_it(talk):
     assert talk.result["objective"] == pytest.approx(1515)
 
 
+def test_that_warning_is_not_given_again_on_carrying_on(talk, begin, folder):
+    talk(MIX, "/run", "/save mix.jsonl")
+    assert begin(folder / "mix.jsonl").text.count("came out negative") == 1
+
+
 @pytest.mark.parametrize("model", [f"{MIX}\nchairs >= 0", "min (x + 1)^2", "x + y = -3\nx - y = 1"])
 def test_a_negative_value_that_is_probably_meant_passes(talk, model):
     assert "came out" not in talk(model, "/run")

@@ -5,6 +5,7 @@ from threading import Event
 from scoop_tui.screens.editor import Editor
 from sessions.commands import COMMANDS
 from tests.scoop_tui.user import WILDE, WatchedSession, using
+from tests.sessions.talk import PLAN
 
 
 async def test_what_is_typed_before_the_solvers_have_loaded_is_kept():
@@ -118,6 +119,12 @@ async def test_a_long_reply_says_how_to_see_its_beginning():
         await user.sees("/quit", "PgUp shows the rest")
         await user.press(*["pageup"] * 5)
         await user.sees("/open FILE")
+
+
+async def test_tables_that_ask_nothing_are_shown_from_their_top():
+    async with using() as user:
+        await user.enters(PLAN.replace("\n", ";"), "/run full", "/sensitivity")
+        await user.sees("Shadow prices", "PgDn shows the rest")
 
 
 async def test_help_is_on_the_open_question():

@@ -106,6 +106,14 @@ def test_names_stay_text_in_every_kind_of_file(talk, folder):
     assert NAMES[2] in ElementTree.parse(folder / "b.svg").getroot().itertext()
 
 
+def test_a_plot_tells_more_than_ten_methods_apart(talk, folder):
+    names = "ALPS ROTAX ALSIM SPASE ALCODR ALAG CGD FPD VA01A VA09A MINIM"
+    talk("minimize (x - 1)^2", "/set max_iterations 2", f"/compare {names}", "/export p.svg")
+    picture = (folder / "p.svg").read_text(encoding="utf-8")
+    assert all(name in picture for name in names.split())
+    assert "stroke-dasharray" in picture
+
+
 def test_plots_as_png_and_without_matplotlib(talk, folder, monkeypatch):
     talk(WILDE, "/compare COMPLX MAP", "/export p.png", "/export p.csv")
     assert float(read_csv("p.csv")[0]["objective"]) == pytest.approx(-23.7222205)
