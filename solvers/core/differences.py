@@ -10,7 +10,7 @@ from solvers.core.arrays import Dense, Vector
 
 # Balances the truncation and rounding errors of a second-order difference.
 _RELATIVE_STEP = float(np.finfo(float).eps) ** (1 / 3)
-_SECOND_STEP = 3e-5
+_SECOND_STEP, _WIDENINGS = 3e-5, 2
 # Below this share of its unit a variable's value no longer tells its scale: it may just be passing zero.
 _SMALLEST_SHARE = 1e-2
 
@@ -56,22 +56,31 @@ def differentiate(
 def second_differences(
     function: Callable[[Vector], float], x: Vector, lower: Vector, upper: Vector, units: Vector | None = None
 ) -> Dense:
-    """The Hessian from n(n + 1) + 1 values: a quarter of what differences of differences take."""
-    steps = _SECOND_STEP * np.maximum(np.abs(x), _SMALLEST_SHARE * (1.0 if units is None else units))
-    steps = np.minimum(steps, (upper - lower) / 2)
-    centre = np.minimum(np.maximum(x, lower + steps), upper - steps)
-    middle, moves, free = function(centre), np.diag(steps), np.flatnonzero(steps).tolist()
+    """The Hessian from about n(n + 1) values: a quarter of what differences of differences take."""
 
     def bend(move: Vector) -> float:
         return (function(centre + move) - middle) + (function(centre - move) - middle)
 
-    own = {index: bend(moves[index]) for index in free}
-    hessian = np.zeros_like(moves)
-    hessian[free, free] = np.array(list(own.values())) / steps[free] ** 2
-    for row, column in combinations(free, 2):
-        shared = bend(moves[row] + moves[column]) - own[row] - own[column]
-        hessian[row, column] = hessian[column, row] = shared / (2 * steps[row] * steps[column])
-    return hessian
+    first = wanted = _SECOND_STEP * np.maximum(np.abs(x), _SMALLEST_SHARE * (1.0 if units is None else units))
+    free = np.flatnonzero(lower < upper).tolist()
+    # Rounding must not pass for a bend, so a step that shows little else is widened.
+    for _ in range(_WIDENINGS + 1):
+        steps = np.minimum(wanted, (upper - lower) / 2)
+        centre = np.minimum(np.maximum(x, lower + steps), upper - steps)
+        middle, moves, bends = function(centre), np.diag(steps), np.zeros((len(x), len(x)))
+        bends[free, free] = [bend(moves[index]) for index in free]
+        rounding = 16 * np.spacing(abs(middle))
+        if not (is_faint := (np.abs(bends.diagonal()) < 100 * rounding) & (steps == wanted)).any():
+            break
+        wanted = np.where(is_faint, 30 * wanted, wanted)
+    # What grew faster than a square is no bend at this point, but the edge of a stair or a higher power.
+    unreal = np.flatnonzero((wanted > first) & (np.abs(bends.diagonal()) > 1e5 * rounding)).tolist()
+    bends[unreal, unreal] = 0.0
+    for row, column in combinations(sorted({*free} - {*unreal}), 2):
+        shared = bend(moves[row] + moves[column]) - bends[row, row] - bends[column, column]
+        bends[row, column] = bends[column, row] = shared / 2
+    lengths = np.where(steps > 0, steps, 1.0)
+    return np.where(np.abs(bends) <= rounding, 0.0, bends / lengths / lengths[:, None])
 
 
 def _is_finite(values: Vector | float) -> bool:
