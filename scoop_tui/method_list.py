@@ -24,6 +24,9 @@ def _entry(method: Method) -> dict[str, Any]:
         "suits": method.suits,
         "aliases": list(method.aliases),
         "takes": [str(ability.name).lower() for ability in Takes if ability in method.takes],
+        "derivatives": method.derivatives,
+        "needs_feasible_start": method.needs_feasible_start,
+        "needs_box": method.needs_box,
         "options": [
             {"name": each.name, "default": each.default, "help": each.help, "choices": list(each.allowed)}
             for each in describe(method.options)
