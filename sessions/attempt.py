@@ -157,4 +157,6 @@ def row_for(run: Run, iterate: Iterate) -> Row:
     point, action = iterate.point, iterate.action
     objective = run.problem.sign * point.value
     action = action if action.isprintable() else one_line(action)
-    return Row(run.iterations, iterate.method, objective, point.violation, run.meter.objective, action)
+    fields = run.iterations, iterate.method, objective, point.violation, run.meter.objective, action
+    # In half the time of Row(...), which counts at tens of thousands a second.
+    return tuple.__new__(Row, fields)

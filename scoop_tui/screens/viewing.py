@@ -17,7 +17,7 @@ from sessions.view import View
 
 Source = TypeVar("Source", bound=View)
 
-_TICK = 0.03
+_TICK = 0.05
 
 PANEL_BINDINGS = (
     Binding("f3", "next_tab(1)", "Panel", tooltip="Show the next panel"),
@@ -46,7 +46,7 @@ class ViewingScreen(Screen[None], Generic[Source]):
         self.source = source
         self.board = Board(source)
         self.state = State()
-        self._throttle = Throttle(0.1, 0.4)
+        self._throttle = Throttle(0.1, 0.8)
 
     def on_mount(self) -> None:
         self.tick()

@@ -36,7 +36,7 @@ class Picture(Widget):
         self.legend = Static(Content.styled(self.WAITING, MUTED), classes="legend")
         self._view, self._colours = view, colours
         self._drawn: tuple[object, ...] = ()
-        self._throttle = Throttle(0.2, 3.0)
+        self._throttle = Throttle(0.2, 4.0)
 
     def compose(self) -> ComposeResult:
         yield self.legend

@@ -10,6 +10,7 @@ import resource
 import subprocess
 import sys
 import time
+from importlib import import_module
 
 import numpy as np
 
@@ -110,11 +111,14 @@ def to_first_iterate(source, iterates):
 def measure(name, size, solves):
     """Runs in a process of its own, so that nothing is loaded or cached beforehand."""
     make, _, iterates = CASES[name]
-    source = make(size)
+    source, began = make(size), time.process_time()
+    if iterates:
+        import_module("sympy")
+    importing = time.process_time() - began
     before = peak_megabytes()
     model, first = to_first_iterate(source, iterates)
     del model
-    figures = {"first": first, "megabytes": peak_megabytes() - before}
+    figures = {"import": importing, "first": first, "megabytes": peak_megabytes() - before}
     model, figures["again"] = to_first_iterate(source, iterates)
     if solves:
         began = time.process_time()
@@ -140,18 +144,20 @@ def main():
         return
     # An installed package has its bytecode.
     compileall.compile_dir(solvers.__path__[0], quiet=1)
-    print("| model | size | first time | second time | memory | auto |\n" + "| --- " * 6 + "|")
+    print("| model | size | first time | second time | memory | importing sympy | auto |")
+    print("| --- " * 7 + "|")
     for name in [arguments.only] if arguments.only else CASES:
         size = CASES[name][1]
         small = in_new_process(name, size, not arguments.no_solve and name != "typed")
         units = {"first": "{:.2f} s", "again": "{:.2f} s", "megabytes": "{:.0f} MB"}
         cells = [unit.format(small[key]) for key, unit in units.items()]
+        cells.append(f"{small['import']:.2f} s" if CASES[name][2] else "")
         print(f"| {name} | {size:,} | {' | '.join(cells)} | {small.get('solve', '')} |")
         if name.startswith("fit-"):  # These grow as the plain fit does.
             continue
         large = in_new_process(name, 10 * size, False)
         cells = [f"{unit.format(large[key])} ({large[key] / small[key]:.1f}x)" for key, unit in units.items()]
-        print(f"| {name} | {10 * size:,} | {' | '.join(cells)} | |", flush=True)
+        print(f"| {name} | {10 * size:,} | {' | '.join(cells)} | | |", flush=True)
 
 
 if __name__ == "__main__":

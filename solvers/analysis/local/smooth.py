@@ -16,6 +16,7 @@ from solvers.analysis.local.finding import GAP, OF_RISE, Finding, ceiling
 from solvers.analysis.local.plateau import plateau
 from solvers.analysis.local.site import Site, jacobian_at
 from solvers.analysis.local.walking import FAR, Walker
+from solvers.analysis.local.wedges import falling_directions
 from solvers.core.arrays import Vector
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
@@ -28,6 +29,7 @@ _OF_SLOPE = 1e-9
 _SHORT_STEP = 1e-8
 _CONFIRMING_STEPS = 3
 _PROBE, _MOST_PROBES = 1e-2, 12
+_FEW_VARIABLES = 5
 
 NO_DERIVATIVES = "the formulas have no derivatives there"
 
@@ -200,6 +202,12 @@ def _turns(site: Site, forces: Balance, bends: Bending) -> Iterator[Vector]:
             falls = _unheld_slope(site, forces, x) * (x - site.point.x) < 0
             if not falls.all():
                 yield np.where(falls, doubt, 0.0)
+        # By differences, the hundred gradients would cost too many calls of a function of many variables.
+        if site.problem.objective.gradient is not None or site.problem.size <= _FEW_VARIABLES:
+            yield from falling_directions(
+                bends.doubts,
+                lambda turn: _unheld_slope(site, forces, site.point.x + _PROBE * site.scale * turn),
+            )
 
 
 def _with_inward_turns(site: Site, doubts: list[Vector]) -> list[Vector]:

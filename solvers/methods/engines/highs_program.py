@@ -116,12 +116,6 @@ class HighsProgram:
         """Gives the search over whole numbers a feasible point to beat."""
         self._highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
 
-    def limit_row(self, row: int, lower: float, upper: float) -> None:
-        self._highs.changeRowBounds(row, lower * self._row_scale[row], upper * self._row_scale[row])
-
-    def limit_variable(self, variable: int, lower: float, upper: float) -> None:
-        self._highs.changeColBounds(variable, lower, upper)
-
     def solve(self, observe: Callable[[Any, Vector | None], None] | None = None) -> Finding:
         """`observe` gets HiGHS's progress at each of its pauses, with any better whole-number point."""
         halts: list[Halt] = []
