@@ -73,9 +73,15 @@ class Attempt:
         """Why it ended; empty if it has not."""
         return self.run.ending.reason if self.run.ending else ""
 
-    def step(self) -> Row | None:
+    def step(self, most: int = 1) -> Row | None:
+        """The row of the last of up to `most` iterates. None that is to be kept or said is passed over."""
         run, previous = self.run, self.latest
-        iterate = run.step()
+        unkept = min(most, self._next_kept - self._since_mark) - 1
+        while (iterate := run.step()) is not None and unkept > 0:
+            if iterate.note or previous is None or iterate.method != previous.method:
+                break
+            unkept -= 1
+            self._since_mark += 1
         if iterate is None:
             return None
         row = self.latest = row_for(run, iterate)

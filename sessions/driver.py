@@ -16,6 +16,8 @@ from solvers.core.arrays import Vector
 from solvers.core.meter import STOPPED, Meter
 
 _SLICE_SECONDS = 0.05
+# Past this many iterates in a slice no eye follows the log, and a row for each would only slow the solver.
+_BLUR_A_SLICE, _STEPS_A_ROW_IN_A_BLUR = 500, 10
 _ROWS_IN_FULL = 20
 _MOST_STEPS_IN_FULL = 1000
 
@@ -38,6 +40,7 @@ class Driver:
         self._steps_left: int | None = None
         self._is_full_speed = False
         self._streak, self._rows_in_full, self._due = 0, 0, 0.0
+        self._last_slice = 0
         self._unlogged: Row | None = None
         self._at_work: Attempt | _Checks | None = None
         self._lock = threading.Lock()
@@ -73,7 +76,7 @@ class Driver:
 
     def go(self, steps: int | None = None, full_speed: bool = False) -> None:
         self.is_running, self._steps_left, self._is_full_speed = True, steps, full_speed
-        self._streak, self._due = 0, 0.0
+        self._streak, self._last_slice, self._due = 0, 0, 0.0
         self._rows_in_full = steps if steps and steps <= _MOST_STEPS_IN_FULL else _ROWS_IN_FULL
 
     def pause(self) -> None:
@@ -85,7 +88,7 @@ class Driver:
     def switch(self, attempt: Attempt, leg: Leg) -> None:
         self._log_the_last()
         attempt.switch(leg)
-        self._streak = 0
+        self._streak = self._last_slice = 0
 
     def stop(self) -> None:
         if self.comparison:
@@ -196,8 +199,10 @@ class Driver:
         has_pace = desk.interactive and not self._is_full_speed and desk.settings.wait(self._streak) > 0
         log = desk.board.log if desk.interactive else self._log_sparingly
         until = time.monotonic() + _SLICE_SECONDS
-        while not waiting and (row := attempt.step()) is not None:
-            self._streak += 1
+        is_blur = desk.interactive and self._steps_left is None and self._last_slice > _BLUR_A_SLICE
+        self._last_slice, first = 0, attempt.run.iterations
+        while not waiting and (row := attempt.step(_STEPS_A_ROW_IN_A_BLUR if is_blur else 1)) is not None:
+            self._streak, self._last_slice = self._streak + 1, row.iteration - first
             if is_shown:
                 log(row)
                 if attempt.note:

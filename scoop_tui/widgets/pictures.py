@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 class Picture(Widget):
     ALLOW_MAXIMIZE = False
     WAITING = ""
+    FULL_SPEED_SECONDS = 3.0
 
     def __init__(self, id: str, view: View, colours: MethodColours) -> None:
         super().__init__(id=id)
@@ -36,7 +37,7 @@ class Picture(Widget):
         self.legend = Static(Content.styled(self.WAITING, MUTED), classes="legend")
         self._view, self._colours = view, colours
         self._drawn: tuple[object, ...] = ()
-        self._throttle = Throttle(0.2, 4.0)
+        self._throttle = Throttle(0.2, self.FULL_SPEED_SECONDS)
 
     def compose(self) -> ComposeResult:
         yield self.legend
@@ -105,6 +106,8 @@ class ConvergencePicture(Picture):
 
 class PathPicture(Picture):
     WAITING = "A run draws its path over the contours here."
+    # Its contours take a few thousand evaluations.
+    FULL_SPEED_SECONDS = 8.0
     chosen: tuple[str, ...] = ()
     """The names across and up, once the user has picked them."""
 

@@ -112,18 +112,25 @@ def report_response(terminal, repeats):
         print(f"{name}: median {1000 * statistics.median(times):.0f} ms, longest {1000 * max(times):.0f} ms")
 
 
-def bare_speed(seconds):
-    """Iterates a second, by the clock and by processor time, of the run loop with nothing around it."""
+def bare_run():
     method = catalogue.find(METHOD)
-    run = Run(solvers.parse(MODEL).problem, method, method.configure(OPTIONS))
+    return Run(solvers.parse(MODEL).problem, method, method.configure(OPTIONS))
+
+
+def bare_speed(run, first, last):
+    """Iterates a second, by the clock and by processor time, of the run loop with nothing around it.
+
+    It takes the very iterates that the app took, as their cost changes along the way.
+    """
+    while run.iterations < first:
+        run.step()
     began, worked = time.perf_counter(), time.process_time()
-    while time.perf_counter() - began < seconds:
-        for _ in range(100):
-            assert run.step() is not None
-    return run.iterations / (time.perf_counter() - began), run.iterations / (time.process_time() - worked)
+    for _ in range(last - first):
+        assert run.step() is not None
+    return (last - first) / (time.perf_counter() - began), (last - first) / (time.process_time() - worked)
 
 
-def app_speed(terminal, seconds):
+def app_speed(terminal, run, seconds):
     def pause():
         terminal.send(F5)
         terminal.wait_for("paused")
@@ -133,18 +140,19 @@ def app_speed(terminal, seconds):
         return *readings, iterations(terminal)
 
     first = pause()[2]
-    bare = bare_speed(seconds)
     began, worked = time.perf_counter(), processor_seconds(terminal)
     terminal.send(F7)
     idle(terminal, seconds)
     ended, work, last = pause()
+    bare = bare_speed(run, first, last)
     terminal.send(F7)
     terminal.wait_for("running")
     return (last - first) / (ended - began), (last - first) / (work - worked), *bare
 
 
 def report_speed(terminal, seconds, picture):
-    rounds = [app_speed(terminal, seconds) for _ in range(3)]
+    run = bare_run()
+    rounds = [app_speed(terminal, run, seconds) for _ in range(5)]
     ours, ours_busy, bare, bare_busy = map(statistics.median, zip(*rounds, strict=True))
     print(
         f"speed with the {picture} in view: {ours:,.0f} iterates a second, {bare:,.0f} without the app: "
