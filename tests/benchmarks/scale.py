@@ -7,6 +7,7 @@ import argparse
 import compileall
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import time
@@ -119,8 +120,9 @@ def measure(name, size, solves):
     model, first = to_first_iterate(source, iterates)
     del model
     figures = {"import": importing, "first": first, "megabytes": peak_megabytes() - before}
-    model, figures["again"] = to_first_iterate(source, iterates)
+    figures["again"] = statistics.median(to_first_iterate(source, iterates)[1] for _ in range(3))
     if solves:
+        model = build_model(source)
         began = time.process_time()
         result = solvers.solve(model)
         figures["solve"] = f"{result.status}, {result.objective:.6g}, {time.process_time() - began:.1f} s"
@@ -144,7 +146,7 @@ def main():
         return
     # An installed package has its bytecode.
     compileall.compile_dir(solvers.__path__[0], quiet=1)
-    print("| model | size | first time | second time | memory | importing sympy | auto |")
+    print("| model | size | first time | again | memory | importing sympy | auto |")
     print("| --- " * 7 + "|")
     for name in [arguments.only] if arguments.only else CASES:
         size = CASES[name][1]
