@@ -76,17 +76,20 @@ class Attempt:
     def step(self, most: int = 1) -> Row | None:
         """The row of the last of up to `most` iterates. None that is to be kept or said is passed over."""
         run, previous = self.run, self.latest
-        unkept = min(most, self._next_kept - self._since_mark) - 1
-        while (iterate := run.step()) is not None and unkept > 0:
+        iterate, evaluations = None, 0
+        for _ in range(max(min(most, self._next_kept - self._since_mark), 1)):
+            if (following := run.step()) is None:
+                break
+            iterate, evaluations = following, run.meter.objective
+            self._since_mark += 1
             if iterate.note or previous is None or iterate.method != previous.method:
                 break
-            unkept -= 1
-            self._since_mark += 1
         if iterate is None:
             return None
-        row = self.latest = row_for(run, iterate)
+        row = row_for(run, iterate)
+        # The step that ended the run may have evaluated more.
+        row = self.latest = row._replace(evaluations=evaluations) if run.ending else row
         self.note, self._x = iterate.note, iterate.point.x
-        self._since_mark += 1
         if self._since_mark >= self._next_kept or self.note:
             self._next_kept = next_kept(self._since_mark)
             self._keep()

@@ -55,7 +55,7 @@ def test_memory_is_flat_over_many_iterates_even_if_nobody_drains(live, monkeypat
 
     def search(problem, start, options):
         for count in range(1, 100_001):
-            if count == 50_000:
+            if count == 40_000:
                 tracemalloc.start()
             if count in (55_000, 100_000):
                 used.append(tracemalloc.get_traced_memory()[0])
