@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from sessions.dust import ROUNDING, swept, swept_sensitivity
 from sessions.events import Question, Row, Solved, Table
+from solvers.core.words import counted as counted
 
 if TYPE_CHECKING:
     from solvers.core.result import Result
@@ -54,10 +55,6 @@ def abridged(text: str, most: int = 12) -> str:
 
 def number(value: float | None, digits: int = 9) -> str:
     return "-" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], last: str = "and", most: int = 6) -> str:

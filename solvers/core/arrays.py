@@ -21,3 +21,7 @@ def dense(matrix: Matrix) -> Dense:
 
 def sparse(matrix: Matrix) -> Sparse:
     return matrix if isinstance(matrix, csr_array) else csr_array(matrix)
+
+
+def is_finite(matrix: Matrix) -> bool:
+    return bool(np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all())

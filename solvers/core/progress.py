@@ -29,6 +29,11 @@ class Point:
     def is_feasible(self) -> bool:
         return self.violation <= FEASIBILITY_TOLERANCE and self.value < math.inf
 
+    @property
+    def has_values(self) -> bool:
+        """Whether the objective and every constraint have a value here."""
+        return self.value < math.inf and self.violation < math.inf
+
     def beats(self, other: Point) -> bool:
         """Feasible before infeasible; then by value, or by violation if both are infeasible."""
         if self.is_feasible:

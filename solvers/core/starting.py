@@ -1,7 +1,5 @@
 """Where a search begins."""
 
-import math
-
 import numpy as np
 
 from solvers.core.arrays import Mask, Vector
@@ -15,22 +13,18 @@ def first_point(problem: Problem, random: np.random.Generator) -> Point:
     """The user's start, completed and within bounds; or else a point where the formulas have values."""
     given = ~np.isnan(problem.start)
     first = problem.point(_completed(problem, given, 0.0))
-    if _has_values(first):
+    if first.has_values:
         return first
     for guess in () if given.all() else (1.0, 0.5, 2.0, 0.1, 10.0, -1.0):
-        if _has_values(point := problem.point(_completed(problem, given, guess))):
+        if (point := problem.point(_completed(problem, given, guess))).has_values:
             return point
     for attempt in range(_RANDOM_TRIES):
         # Leave what the user gave for as long as the other variables may be at fault.
         moves = ~given if attempt < _RANDOM_TRIES // 3 and not given.all() else np.ones_like(given)
         x = np.where(moves, _scattered(problem, first.x, random, attempt), first.x)
-        if _has_values(point := problem.point(x)):
+        if (point := problem.point(x)).has_values:
             return point
     return first
-
-
-def _has_values(point: Point) -> bool:
-    return point.value < math.inf and point.violation < math.inf
 
 
 def _completed(problem: Problem, given: Mask, guess: float) -> Vector:

@@ -10,7 +10,7 @@ from solvers.core.progress import Ending, Iterate, Search, Start
 from solvers.strategy.answer import announced
 from solvers.strategy.effort import EFFORTS
 from solvers.strategy.equations import solve_equations
-from solvers.strategy.footing import find_footing, has_values
+from solvers.strategy.footing import find_footing
 from solvers.strategy.global_phase import look_further
 from solvers.strategy.goals import ranked_search, with_options
 from solvers.strategy.local import projected, rewritten, settle
@@ -29,9 +29,9 @@ def search(problem: Problem, start: Start, options: Options) -> Search:
     kind, effort = kind_of(problem), EFFORTS[options.effort]
     if kind is Kind.RANKED:
         return (yield from ranked_search(problem, start, with_options(METHOD, options)))
-    if not has_values(start.point):
+    if not start.point.has_values:
         start = replace(start, point=(yield from find_footing(problem, start, effort)))
-        if not has_values(start.point):
+        if not start.point.has_values:
             return Ending("a start where they have values would help", start.point)
     if problem.has_integers and (smooth := rewritten(problem)):
         return (yield from _without_kinks(problem, smooth, start, options))

@@ -1,6 +1,5 @@
 """A point where the formulas have values, for when the usual guesses have none."""
 
-import math
 from collections.abc import Generator
 from dataclasses import replace
 
@@ -18,10 +17,6 @@ _DECADES = 12
 _STEPS = 50
 
 
-def has_values(point: Point) -> bool:
-    return point.value < math.inf and point.violation < math.inf
-
-
 def find_footing(problem: Problem, start: Start, effort: float) -> Generator[Iterate, None, Point]:
     """Tries the middle of the linear constraints, then values of every magnitude."""
     waiting = Iterate(start.point, "look for a point with values")
@@ -34,7 +29,7 @@ def find_footing(problem: Problem, start: Start, effort: float) -> Generator[Ite
             interior_point.METHOD, inside, start_at(inside, start.x, start), max_iterations=_STEPS
         )
         outcome = yield from behind(waiting, search)
-        if has_values(point := problem.point((outcome.ending.point or outcome.point).x)):
+        if (point := problem.point((outcome.ending.point or outcome.point).x)).has_values:
             return point
     budget = Budget.of(problem, effort).share(0.3)
     while budget.left > 0:
@@ -43,7 +38,7 @@ def find_footing(problem: Problem, start: Start, effort: float) -> Generator[Ite
             decades = random.uniform(-_DECADES, _DECADES, random.choice([1, problem.size]))
             signs = np.where(random.random(problem.size) < random.choice([0.0, 0.5]), -1, 1)
             x = signs * 10**decades * random.uniform(0.5, 1, problem.size)
-            if has_values(point := problem.point(region.fold(x))):
+            if (point := problem.point(region.fold(x))).has_values:
                 return point
         yield replace(waiting)
     return start.point

@@ -6,6 +6,7 @@ from contextlib import closing
 from solvers.core.follow import follow, translate
 from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Minimum, Start
+from solvers.core.words import counted
 from solvers.methods.modern import differential_evolution
 from solvers.strategy import basin_hopping, multistart
 from solvers.strategy.answer import Answer, checked, shown_value
@@ -13,7 +14,6 @@ from solvers.strategy.effort import Budget, cost
 from solvers.strategy.explorer import Explorer, Steps
 from solvers.strategy.local import polished, rewritten
 from solvers.strategy.minima import Minima
-from solvers.strategy.readings import counted
 
 _STARTS = 20
 _STARTS_FOR_EACH_LEVEL = 8

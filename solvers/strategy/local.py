@@ -15,7 +15,6 @@ from solvers.methods.modern.region import Region
 from solvers.methods.modern.violations import least_violation
 from solvers.strategy import readings
 from solvers.strategy.answer import Answer, Solving, behind, checked, refused
-from solvers.strategy.footing import has_values
 from solvers.strategy.ladder import Rung, ladder
 from solvers.strategy.polish import polish
 from solvers.strategy.programs import solve_program
@@ -155,7 +154,7 @@ def polished(problem: Problem, point: Point) -> Point:
     """Only with exact second derivatives: differences would cost much, and add no digits."""
     curved = problem.constraints.nonlinear
     is_exact = problem.objective.hessian is not None and (curved is None or curved.hessian is not None)
-    if not is_exact or not has_values(point):
+    if not is_exact or not point.has_values:
         return point
     known = np.maximum(np.abs(point.x), np.abs(np.nan_to_num(problem.start, nan=1.0)))
     lengths = np.minimum(np.maximum(known, units_at(problem, point).variables), problem.upper - problem.lower)

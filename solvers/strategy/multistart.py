@@ -9,7 +9,6 @@ from solvers.core.progress import Iterate, Point
 from solvers.methods.modern.differential_evolution import rank
 from solvers.strategy.effort import Budget
 from solvers.strategy.explorer import Explorer, Steps
-from solvers.strategy.footing import has_values
 
 NAME = "multistart"
 
@@ -46,7 +45,7 @@ def _sample(explorer: Explorer, count: int) -> Generator[Iterate, None, list[Poi
     points = []
     for number, x in enumerate(explorer.region.sample(explorer.random, count), 1):
         point = explorer.evaluate(x)
-        if has_values(point):
+        if point.has_values:
             points.append(point)
         if number % explorer.batch == 0:
             yield explorer.waiting(NAME, f"sampled {number} points")

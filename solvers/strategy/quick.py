@@ -12,7 +12,6 @@ from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.methods.engines import scipy_common, scipy_slsqp
 from solvers.strategy.answer import behind
 from solvers.strategy.effort import cost
-from solvers.strategy.footing import has_values
 from solvers.strategy.ladder import ladder
 from solvers.strategy.local import descend, restore
 from solvers.strategy.readings import is_fit, is_large
@@ -45,7 +44,7 @@ def quick_descent(problem: Problem, start: Start, waiting: Iterate) -> Generator
 
 
 def _descent(problem: Problem, start: Start) -> Generator[Iterate, None, Landing]:
-    if not has_values(start.point):
+    if not start.point.has_values:
         return Landing(start.point, False)
     if (problem.lower == problem.upper).all():
         return Landing(start.point, True)

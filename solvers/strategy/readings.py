@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.functions import Degree
 from solvers.core.problem import Problem
+from solvers.core.words import counted
 from solvers.methods.linear.blocks import find_blocks
 
 # Beyond these sizes, dense linear algebra costs more than sparse, and pivots are too many to watch.
@@ -23,10 +24,6 @@ class Reading:
     answer: str
     reason: str
     """A clause in lower case: `g1 has x2^2`."""
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def is_large(problem: Problem) -> bool:

@@ -14,6 +14,7 @@ from solvers.core.problem import Problem
 from solvers.core.progress import Ending, Iterate, Point, Start
 from solvers.core.starting import first_point
 from solvers.core.verdict import Status
+from solvers.core.words import counted
 from solvers.methods.modern import differential_evolution
 from solvers.methods.modern.differential_evolution import whole
 from solvers.methods.modern.region import Region
@@ -21,10 +22,8 @@ from solvers.strategy.answer import Solving, behind, checked
 from solvers.strategy.big_m import solve_whole_linear
 from solvers.strategy.branch_and_bound import NAME, Relaxed, Tree
 from solvers.strategy.effort import Budget, cost
-from solvers.strategy.footing import has_values
 from solvers.strategy.local import polished, settle
 from solvers.strategy.quick import quick_descent
-from solvers.strategy.readings import counted
 
 # A convex model repays a longer search with a proof.
 _MORE_IF_CONVEX = 5
@@ -76,7 +75,7 @@ def _relax(
     start: Start, part: Problem, parent: Relaxed, waiting: Iterate
 ) -> Generator[Iterate, None, Relaxed]:
     begin = start_at(part, start.x if parent.point is None else parent.point.x, start)
-    if not has_values(begin.point):
+    if not begin.point.has_values:
         begin = replace(begin, point=first_point(replace(part, start=begin.x), start.random))
     point = (yield from quick_descent(part, begin, waiting)).point
     if not part.is_convex:

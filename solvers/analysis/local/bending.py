@@ -9,8 +9,8 @@ import scipy.sparse
 from scipy.sparse.linalg import splu
 
 from solvers.analysis.local.balance import Balance, least_nonnegative
-from solvers.analysis.local.site import Site, is_finite, scaled
-from solvers.core.arrays import Dense, Mask, Matrix, Sparse, Vector, dense, sparse
+from solvers.analysis.local.site import Site, scaled
+from solvers.core.arrays import Dense, Mask, Matrix, Sparse, Vector, dense, is_finite, sparse
 
 # Bends and forces are measured against the largest in the problem.
 _FLAT = 1e-7

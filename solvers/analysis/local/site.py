@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 
 from solvers.analysis.feasibility import usual_sizes
-from solvers.core.arrays import Dense, Indices, Mask, Matrix, Vector, dense, sparse
+from solvers.core.arrays import Dense, Indices, Mask, Matrix, Vector, dense, is_finite, sparse
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
 
@@ -123,10 +123,6 @@ def is_small(problem: Problem) -> bool:
 
 def jacobian_at(problem: Problem, x: Vector) -> Matrix:
     return problem.jacobian(x) if is_small(problem) else problem.sparse_jacobian(x)
-
-
-def is_finite(matrix: Matrix) -> bool:
-    return bool(np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all())
 
 
 def _keeping(matrix: Matrix, rows: Mask, columns: Mask) -> Matrix:

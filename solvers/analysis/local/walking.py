@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import lsmr
 
-from solvers.analysis.local.site import all_limits, is_finite, jacobian_at, scaled, with_bounds
-from solvers.core.arrays import Mask, Matrix, Vector
+from solvers.analysis.local.site import all_limits, jacobian_at, scaled, with_bounds
+from solvers.core.arrays import Mask, Matrix, Vector, is_finite
 from solvers.core.problem import Problem
 from solvers.core.progress import Point
 

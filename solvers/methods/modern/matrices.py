@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import Matrix, Vector, dense, sparse
+from solvers.core.arrays import Matrix, Vector, dense, is_finite, sparse
 
 
 def rescaled(matrix: Matrix, rows: Vector | None, columns: Vector) -> Matrix:
@@ -25,7 +25,7 @@ def column_norms(matrix: Matrix) -> Vector:
 
 def cleaned(matrix: Matrix) -> Matrix:
     """With zero for each entry that is not finite."""
-    if np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all():
+    if is_finite(matrix):
         return matrix
     if isinstance(matrix, np.ndarray):
         return np.where(np.isfinite(matrix), matrix, 0.0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from solvers.core.arrays import Matrix, Vector
+from solvers.core.arrays import Matrix, Vector, is_finite
 from solvers.core.errors import InputError
 from solvers.model import limits
 from solvers.model.algebra.forms import Form
@@ -80,7 +80,7 @@ class Compiled:
         def hessian(x: Vector, weights: Vector) -> Matrix:
             nonlocal last_used
             matrix = of_all(x, weights)
-            if np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all() or weights.all():
+            if is_finite(matrix) or weights.all():
                 return matrix
             # A row with no weight must not spoil the sum, even where it has no second derivative.
             rows, used = np.flatnonzero(weights), last_used
